@@ -1,0 +1,1 @@
+"""Robot descriptions, sample sources and kinematic touchdown detection."""

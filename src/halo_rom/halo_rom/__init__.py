@@ -1,0 +1,1 @@
+"""The model bundle, its inference and the gait monitor."""

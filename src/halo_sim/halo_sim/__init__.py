@@ -1,0 +1,1 @@
+"""MuJoCo simulation of one robot or a batch, driven by a policy."""

@@ -1,0 +1,1 @@
+"""Control policies: their layout, observations and networks."""

@@ -1,0 +1,60 @@
+"""What a policy network's inputs and outputs mean."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any
+
+from halo_impact_detector.errors import HaloError
+
+FORMAT_KEY = "halo_policy_format"
+_FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Term:
+    """One block of the observation vector."""
+
+    name: str
+    """A name that `observations` knows."""
+    scale: float | list[float] = 1.0
+    """Multiplies the term, as a whole or by element."""
+    history: int = 1
+    """How many of the latest values the network gets, oldest first."""
+    params: dict[str, Any] = field(default_factory=dict)
+    """Arguments of the term, such as the gait clock's period."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A policy's interface. Lists follow `joint_names`, the network's own order."""
+
+    joint_names: list[str]
+    """The joints that the actions drive."""
+    observations: list[Term]
+    default_pose: list[float]
+    """The target at zero action, and the zero of the joint observations."""
+    action_scale: list[float]
+    """Target, or effort, per unit of action."""
+    stiffness: list[float] | None = None
+    """PD gains. Without them an action is a force or torque."""
+    damping: list[float] | None = None
+    control_period: float = 0.02
+    """Seconds between actions."""
+
+    def to_metadata(self) -> dict[str, str]:
+        """Return ONNX metadata: one key a field, with JSON values."""
+        values = asdict(self) | {FORMAT_KEY: _FORMAT_VERSION}
+        return {key: json.dumps(value) for key, value in values.items()}
+
+    @classmethod
+    def from_metadata(cls, metadata: Mapping[str, str]) -> "Layout":
+        """Read what `to_metadata` wrote."""
+        if metadata[FORMAT_KEY] != str(_FORMAT_VERSION):
+            raise HaloError(
+                f"The policy has format {metadata[FORMAT_KEY]}, and this HALO reads "
+                f"{_FORMAT_VERSION}. Upgrade HALO."
+            )
+        values = {f.name: json.loads(metadata[f.name]) for f in fields(cls) if f.name in metadata}
+        values["observations"] = [Term(**term) for term in values["observations"]]
+        return cls(**values)

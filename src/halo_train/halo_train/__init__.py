@@ -1,0 +1,1 @@
+"""Policy training, data collection, model fitting and stability analysis."""
