@@ -18,6 +18,8 @@ def build_spec(system: System, layout: Layout) -> mujoco.MjSpec:
         spec = mujoco.MjSpec.from_file(str(system.model_path))
     except ValueError as error:
         raise HaloError(f"Cannot read the MJCF {system.model_path}: {error}") from error
+    # One robot is one constraint island, and looking for more costs a fifth of each step.
+    spec.option.disableflags |= int(mujoco.mjtDisableBit.mjDSBL_ISLAND)
     _add_floor(spec)
     _set_actuators(spec, layout)
     _add_sensors(spec, system)

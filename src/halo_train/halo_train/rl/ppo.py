@@ -61,6 +61,9 @@ def train_policy(
     with (out / "training.log").open("a") as log, contextlib.redirect_stdout(log):
         runner = OnPolicyRunner(env, _config(env), str(out), device)
         runner.logger.git_status_repos.clear()
+        if runner.alg.symmetry is not None:
+            # rsl-rl would run the actor once more each batch, only to log a loss that is unused.
+            runner.alg.symmetry.compute_loss = lambda *_: torch.zeros(())
         done = 0
         if checkpoint.exists():
             runner.load(str(checkpoint), map_location=device)
@@ -86,8 +89,8 @@ def _config(env: TaskEnv) -> dict[str, Any]:
         "critic": network | {"hidden_dims": recipe.critic_hidden},
         "algorithm": {
             "class_name": "PPO",
-            "num_learning_epochs": 4,
-            "num_mini_batches": 6,
+            "num_learning_epochs": 3,
+            "num_mini_batches": 8,
             "gamma": recipe.gamma,
             "entropy_coef": recipe.entropy,
             "desired_kl": _KL,

@@ -1,5 +1,6 @@
 """Teaches the G1 to follow velocity commands, to stand, and to ride out pushes."""
 
+import mujoco
 import numpy as np
 
 from halo_impact_detector import rotations
@@ -14,12 +15,10 @@ from halo_sim.variation import Variation
 from halo_train.rl.task import Mirror, Recipe, Task
 from halo_train.rl.walking_rewards import GAIT_PERIOD, WalkingRewards, base_velocity
 
-import mujoco
-
 _COMMAND_RANGE = np.array([[-0.5, -0.4, -1.0], [1.0, 0.4, 1.0]])
 _COMMAND_SECONDS = 5.0
 _PUSH_SECONDS = 3.5
-_PUSH_RANGE = (100.0, 420.0)
+_PUSH_RANGE = (100.0, 380.0)
 """The hardest push in N, at the start and from half way through training."""
 
 
@@ -27,11 +26,11 @@ class Walking(Task):
     """The paper's 80 observations and 23 joint targets."""
 
     recipe = Recipe(
-        iterations=2000,
+        iterations=1000,
         envs=512,
-        hidden=(256, 128),
-        critic_hidden=(256, 128),
-        activation="elu",
+        hidden=(160, 128),
+        critic_hidden=(160, 128),
+        activation="swish",
         episode_seconds=12.0,
     )
 
