@@ -1,0 +1,1 @@
+"""The reduced-order model: an autoencoder with a latent Poincare map."""

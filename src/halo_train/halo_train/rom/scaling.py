@@ -1,0 +1,25 @@
+"""Per-feature normalisation, from the training split."""
+
+import numpy as np
+
+from halo_impact_detector.arrays import Array
+from halo_rom.normalisation import Normalisation
+
+_LEAST_SCALE = 1e-4
+"""Keeps a constant feature, such as a locked joint, from being blown up into a signal."""
+
+
+def fit_normalisation(
+    states: Array, feet: Array, mirror: tuple[Array, Array] | None
+) -> Normalisation:
+    """Centre and scale (N, nx) states. `mirror` is the robot's, or None if it has one foot."""
+    size = states.shape[1]
+    sides = [(np.arange(size), np.ones(size))] + ([] if mirror is None else [mirror])
+    index, sign = (np.array(part) for part in zip(*sides, strict=True))
+    mirrored = Normalisation(index, sign, np.zeros(sign.shape), np.ones(size)).apply(states, feet)
+    # The medians follow the steady gait, so a limp cancels there whatever the transients do.
+    usual = np.array(
+        [np.median(mirrored[(feet == foot) | (foot not in feet)], 0) for foot in range(len(sides))]
+    )
+    offset = mirrored - usual[feet]
+    return Normalisation(index, sign, usual + offset.mean(0), offset.std(0).clip(_LEAST_SCALE))

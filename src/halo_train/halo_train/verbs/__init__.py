@@ -1,0 +1,1 @@
+"""This package's verbs of the `halo` command, one a module."""
