@@ -60,13 +60,13 @@ class Simulator:
         """(B, 3) forward and leftward m/s, and yaw rad/s. Write to it to steer."""
         self.clock = np.zeros(self.count)
         """(B,) seconds on the gait clock."""
-        self.last_action = np.zeros((self.count, len(layout.joint_names)))
+        self.last_action = np.zeros((self.count, len(layout.driven)))
         self.paused = np.zeros(self.count, bool)
         """(B,) robots that cost no time: they repeat their last sample until they are reset."""
         self._observer = Observer(layout)
         self._fresh = np.ones(self.count, bool)
         self._joints = [system.robot.joint_names.index(name) for name in layout.joint_names]
-        self._actuators = [model.actuator(name).id for name in layout.joint_names]
+        self._actuators = [model.actuator(layout.joint_names[i]).id for i in layout.driven]
         self._rest = (model.key_qpos[0] if model.nkey else model.qpos0).copy()
         self._rest[self.sensors.q_index[self._joints]] = layout.default_pose
         self._push_force, self._push_start = np.zeros((self.count, 3)), np.zeros(self.count)
@@ -107,6 +107,9 @@ class Simulator:
             command=self.command,
             clock=self.clock,
             last_action=self.last_action,
+            default_pose=np.asarray(self.layout.default_pose),
+            qpos=self.physics.qpos,
+            qvel=self.physics.qvel,
         )
         observation = self._observer.observe(inputs, self._fresh)
         self._fresh[:] = False
@@ -138,7 +141,12 @@ class Simulator:
         """Return (B, nu) inputs. Servos that the policy does not drive hold the rest pose."""
         held = self._rest[self.model.jnt_qposadr[self.model.actuator_trnid[:, 0]]]
         ctrl = np.tile(held * (self.model.actuator_biasprm[:, 1] != 0), (self.count, 1))
-        ctrl[:, self._actuators] += self.last_action * np.asarray(self.layout.action_scale)
+        layout = self.layout
+        offset = layout.action_offset or ctrl[:, self._actuators]
+        targets = self.last_action * np.asarray(layout.action_scale) + offset
+        if layout.target_limits is not None:
+            targets = targets.clip(*np.transpose(layout.target_limits))
+        ctrl[:, self._actuators] = targets
         return ctrl
 
     def _forces(self, robots: Array) -> dict[int, Array] | None:

@@ -23,6 +23,8 @@ class Term:
     """How many of the latest values the network gets, oldest first."""
     params: dict[str, Any] = field(default_factory=dict)
     """Arguments of the term, such as the gait clock's period."""
+    clip: list[float] | None = None
+    """Low and high limit, applied before the scale."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,7 @@ class Layout:
     """A policy's interface. Lists follow `joint_names`, the network's own order."""
 
     joint_names: list[str]
-    """The joints that the actions drive."""
+    """The joints that the policy observes and has gains for."""
     observations: list[Term]
     default_pose: list[float]
     """The target at zero action, and the zero of the joint observations."""
@@ -41,11 +43,28 @@ class Layout:
     damping: list[float] | None = None
     control_period: float = 0.02
     """Seconds between actions."""
+    action_joints: list[int] | None = None
+    """The places in `joint_names` that actions drive, if not all. `action_*` lists follow it."""
+    action_offset: list[float] | None = None
+    """The target at zero action, where that is not the default pose."""
+    action_limit: float = 100.0
+    """The network's outputs are clipped to this size."""
+    target_limits: list[list[float]] | None = None
+    """Low and high limit of each action's target."""
+    history_by_frame: bool = False
+    """History comes as whole frames, oldest first, and not term by term."""
+    plugins: tuple[str, ...] = ()
+    """Source of the plug-ins that supply terms. It is code, so no policy file ever holds it."""
+
+    @property
+    def driven(self) -> list[int]:
+        """For each action, the place of its joint in `joint_names`."""
+        return self.action_joints or list(range(len(self.joint_names)))
 
     def to_metadata(self) -> dict[str, str]:
         """Return ONNX metadata: one key a field, with JSON values."""
         values = asdict(self) | {FORMAT_KEY: _FORMAT_VERSION}
-        return {key: json.dumps(value) for key, value in values.items()}
+        return {key: json.dumps(value) for key, value in values.items() if key != "plugins"}
 
     @classmethod
     def from_metadata(cls, metadata: Mapping[str, str]) -> "Layout":
@@ -55,6 +74,7 @@ class Layout:
                 f"The policy has format {metadata[FORMAT_KEY]}, and this HALO reads "
                 f"{_FORMAT_VERSION}. Upgrade HALO."
             )
-        values = {f.name: json.loads(metadata[f.name]) for f in fields(cls) if f.name in metadata}
+        stored = {f.name for f in fields(cls)} & metadata.keys() - {"plugins"}
+        values = {name: json.loads(metadata[name]) for name in stored}
         values["observations"] = [Term(**term) for term in values["observations"]]
         return cls(**values)

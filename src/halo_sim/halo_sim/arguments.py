@@ -1,0 +1,56 @@
+"""The options that every verb with a simulator shares."""
+
+import argparse
+import sys
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from halo_sim.policy.loading import Policy
+    from halo_sim.system import System
+
+
+def _seed(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"'{text}' is not a whole number of 0 or more")
+    return int(text)
+
+
+def add_system_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add SYSTEM, --policy, --plugin, --robot-model and --seed."""
+    parser.add_argument("system", metavar="SYSTEM", help="g1, g1_29dof, hopper or paddle_ball")
+    parser.add_argument(
+        "--policy",
+        metavar="P",
+        help="an ONNX file, or an export folder of mjlab, Isaac Lab or Unitree's RL repositories "
+        "(default: the shipped policy)",
+    )
+    add_plugin_argument(parser)
+    parser.add_argument(
+        "--robot-model", metavar="MJCF", help="simulate your own model of the robot"
+    )
+    parser.add_argument(
+        "--seed", type=_seed, default=0, metavar="N", help="random seed (default: 0)"
+    )
+
+
+def add_plugin_argument(parser: argparse.ArgumentParser) -> None:
+    """Add --plugin."""
+    parser.add_argument(
+        "--plugin",
+        action="append",
+        default=[],
+        metavar="FILE.py",
+        help="a Python file that supplies observation terms; may be repeated",
+    )
+
+
+def system_from_arguments(args: argparse.Namespace) -> tuple["System", "Policy"]:
+    """Load the system and its policy, and say what had to be assumed."""
+    from halo_sim.policy.loading import load_policy
+    from halo_sim.system import load_system
+
+    system = load_system(args.system, args.robot_model)
+    policy = load_policy(system, args.policy, args.plugin)
+    for note in policy.notes:
+        print(note, file=sys.stderr)
+    return system, policy

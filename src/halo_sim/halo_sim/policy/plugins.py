@@ -1,0 +1,37 @@
+"""Python files that supply observation terms."""
+
+import sys
+import traceback
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from types import ModuleType
+
+from halo_impact_detector.arrays import Array
+from halo_impact_detector.errors import HaloError
+
+
+def read_plugin(path: str | Path) -> str:
+    """Return a plug-in's source, once it has proved to run. Source can travel to any worker."""
+    try:
+        source = Path(path).expanduser().read_text(encoding="utf-8-sig")
+        plugin_terms(source)
+    except Exception as error:  # The file is the user's code, and may raise anything.
+        cause = "".join(traceback.format_exception_only(error)).strip()
+        raise HaloError(
+            f"Cannot load the plug-in {path}: {cause}. A plug-in is a Python file that sets "
+            'TERMS = {"name": function}.'
+        ) from error
+    return source
+
+
+@cache
+def plugin_terms(source: str) -> dict[str, Callable[..., Array]]:
+    """Run a plug-in's source and return its `TERMS`."""
+    module = ModuleType(f"halo_plugin_{abs(hash(source))}")
+    sys.modules[module.__name__] = module  # Dataclasses look their module up.
+    exec(compile(source, "plug-in", "exec"), vars(module))
+    terms = dict(module.TERMS)
+    if not all(callable(function) for function in terms.values()):
+        raise TypeError("TERMS holds something that is not a function")
+    return terms
