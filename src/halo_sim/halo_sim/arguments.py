@@ -46,11 +46,9 @@ def add_plugin_argument(parser: argparse.ArgumentParser) -> None:
 
 def system_from_arguments(args: argparse.Namespace) -> tuple["System", "Policy"]:
     """Load the system and its policy, and say what had to be assumed."""
-    from halo_sim.policy.loading import load_policy
-    from halo_sim.system import load_system
+    from halo_sim.policy.loading import load_matching
 
-    system = load_system(args.system, args.robot_model)
-    policy = load_policy(system, args.policy, args.plugin)
+    system, policy = load_matching(args.system, args.policy, args.plugin, args.robot_model)
     for note in policy.notes:
         print(note, file=sys.stderr)
     return system, policy

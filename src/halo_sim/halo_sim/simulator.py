@@ -1,5 +1,6 @@
 """The simulator: one robot for a node or thousands for training, by the same code."""
 
+import math
 from dataclasses import dataclass, fields
 
 import mujoco
@@ -9,7 +10,7 @@ from halo_impact_detector.arrays import Array
 from halo_impact_detector.errors import HaloError
 from halo_impact_detector.samples import Samples
 from halo_sim.physics import Physics
-from halo_sim.policy.layout import Layout
+from halo_sim.policy.layout import Layout, WrongRobotError
 from halo_sim.policy.observations import Inputs, Observer
 from halo_sim.scene import build_spec
 from halo_sim.sensors import Sensors, Truth
@@ -33,7 +34,7 @@ class SimOptions:
     variation: Variation | None = None
     """Gives the robots random masses, floors and gains."""
     timestep: float = 0.002
-    """Seconds between physics steps, which is also the time between samples."""
+    """Seconds between physics steps, which is also the time between samples, at the most."""
     threads: int | None = None
     """Physics threads. None takes one a core."""
 
@@ -45,9 +46,9 @@ class Simulator:
         options = options or SimOptions()
         self.system, self.layout, self.count = system, layout, options.count
         self.rng = np.random.default_rng(options.seed)
-        self.model = model = _compile(system, layout, options.timestep)
-        self.steps = round(layout.control_period / options.timestep)
+        self.steps = math.ceil(round(layout.control_period / options.timestep, 6))
         """Samples in one control period, T."""
+        self.model = model = _compile(system, layout, layout.control_period / self.steps)
         self.physics = Physics(model, self.count, options.threads)
         if options.variation is not None:
             pool = [
@@ -171,10 +172,7 @@ class Simulator:
 def _compile(system: System, layout: Layout, timestep: float) -> mujoco.MjModel:
     missing = [name for name in layout.joint_names if name not in system.robot.joint_names]
     if missing:
-        raise HaloError(
-            f"The policy drives joints that {system.name} lacks: {', '.join(missing)}. "
-            "Choose the system that it was trained for."
-        )
+        raise WrongRobotError(system.name, ", ".join(missing))
     spec = build_spec(system, layout)
     spec.option.timestep = timestep
     try:

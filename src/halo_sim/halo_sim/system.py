@@ -67,6 +67,8 @@ class System:
     """A first guess at the force, in N, such that pushes uniform up to it fell half of trials."""
     start: Start
     noise: Noise
+    motor_slots: list[int] | None = None
+    """Each joint's number in the vendor's motor array, where the numbers have gaps."""
 
 
 def system_names() -> list[str]:

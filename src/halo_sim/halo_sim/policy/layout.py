@@ -11,6 +11,20 @@ FORMAT_KEY = "halo_policy_format"
 _FORMAT_VERSION = 1
 
 
+class WrongRobotError(HaloError):
+    """The policy drives joints that the system lacks."""
+
+    def __init__(self, system: str, joints: str) -> None:
+        super().__init__(system, joints)
+
+    def __str__(self) -> str:
+        """Name the joints and the remedy."""
+        return (
+            f"The policy drives joints that {self.args[0]} lacks: {self.args[1]}. "
+            "Choose the system that it was trained for."
+        )
+
+
 @dataclass(frozen=True)
 class Term:
     """One block of the observation vector."""
@@ -25,6 +39,8 @@ class Term:
     """Arguments of the term, such as the gait clock's period."""
     clip: list[float] | None = None
     """Low and high limit, applied before the scale."""
+    clip_scaled: bool = False
+    """The limits apply after the scale instead."""
 
 
 @dataclass(frozen=True)

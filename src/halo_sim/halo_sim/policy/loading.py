@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -10,10 +11,11 @@ import onnx
 
 from halo_impact_detector.atomic import replacing
 from halo_impact_detector.errors import HaloError
-from halo_sim.policy.layout import Layout
+from halo_sim.policy.export import find_network, read_layout
+from halo_sim.policy.layout import Layout, WrongRobotError
 from halo_sim.policy.network import Network, read_model
 from halo_sim.policy.plugins import read_plugin
-from halo_sim.system import System
+from halo_sim.system import System, load_system, system_names
 
 _SHIPPED = Path(__file__).parents[1] / "policies"
 
@@ -52,10 +54,44 @@ def load_policy(
     system: System, path: str | Path | None = None, plugins: Sequence[str | Path] = ()
 ) -> Policy:
     """Load an ONNX file or an export folder. Without a path, load the system's shipped policy."""
-    file = Path(path or _SHIPPED / f"{system.name}.onnx")
-    if not file.exists():
-        raise HaloError(f"There is no policy at {file}. Give one with --policy.")
+    if path is None:
+        path = _SHIPPED / f"{system.name}.onnx"
+        if not path.is_file():
+            raise HaloError(
+                f"No policy ships for {system.name}. Give one with --policy, or make one with "
+                f"`halo train-policy {system.name}`."
+            )
+    file = find_network(Path(path).expanduser())
     model = read_model(file)
-    layout = Layout.from_metadata({entry.key: entry.value for entry in model.metadata_props})
-    layout = replace(layout, plugins=tuple(map(read_plugin, plugins)))
-    return Policy(layout, Network(model.SerializeToString()), file)
+    metadata = {entry.key: entry.value for entry in model.metadata_props}
+    try:
+        network = Network(model.SerializeToString())
+    except Exception as error:  # ONNX Runtime's errors have no common base.
+        raise HaloError(
+            f"ONNX Runtime cannot run {file}: {error}. Export the policy again, or upgrade "
+            "onnxruntime."
+        ) from error
+    sources = tuple(map(read_plugin, plugins))
+    layout, assumed = read_layout(file, metadata, network, system, sources)
+    note = f"{file.name} does not say, so HALO assumes {' and '.join(assumed)}."
+    return Policy(layout, network, file, (note,) if assumed else ())
+
+
+def load_matching(
+    name: str,
+    path: str | Path | None = None,
+    plugins: Sequence[str | Path] = (),
+    robot_model: str | Path | None = None,
+) -> tuple[System, Policy]:
+    """Load a system and a policy. A policy for a variant with more joints gets that variant."""
+    system = load_system(name, robot_model)
+    try:
+        return system, load_policy(system, path, plugins)
+    except WrongRobotError:
+        for other in (load_system(other, robot_model) for other in system_names()):
+            if set(other.robot.joint_names) > set(system.robot.joint_names):
+                with suppress(WrongRobotError):
+                    policy = load_policy(other, path, plugins)
+                    note = f"The policy drives joints that {name} lacks, so this is {other.name}."
+                    return other, replace(policy, notes=(note, *policy.notes))
+        raise

@@ -119,9 +119,13 @@ class Observer:
     def value(self, term: Term, inputs: Inputs) -> Array:
         """Return the (B, n) present value of one term."""
         value = np.reshape(self._functions[term.name](inputs, **term.params), (len(inputs.q), -1))
-        if term.clip is not None:
-            value = value.clip(*term.clip)
-        return np.asarray(value * np.asarray(term.scale))
+        scale = np.asarray(term.scale)
+        if term.clip is None:
+            return np.asarray(value * scale)
+        low, high = term.clip
+        if term.clip_scaled:
+            return np.asarray((value * scale).clip(low, high))
+        return np.asarray(value.clip(low, high) * scale)
 
     def observe(self, inputs: Inputs, fresh: Array) -> Array:
         """Return (B, N) observations. Robots marked in `fresh` have no past: it repeats the now."""

@@ -12,3 +12,4 @@ start:
   joints: {right_hip_pitch_joint: [-0.6, -0.6], right_knee_joint: [0.8, 0.8]}
   velocity: [-0.5, 0.5]
 noise: {q: 0.0003, dq: 0.04, orientation: 0.0005, gyro: 0.01, accel: 0.1, tilt_bias: 0.015}
+motor_slots: [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 15, 16, 17, 18, 19, 22, 23, 24, 25, 26]

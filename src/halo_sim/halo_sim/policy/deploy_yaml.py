@@ -1,0 +1,90 @@
+"""The layout in the deploy.yaml of unitree_rl_lab (Isaac Lab) and unitree_rl_mjlab."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from halo_sim.policy import fields
+from halo_sim.policy.layout import Layout, Term, WrongRobotError
+from halo_sim.system import System
+
+_GROUP_SETTINGS = ("use_gym_history", "scale_first")
+_TERM_KEYS = {"params", "scale", "clip", "history_length"}
+
+
+def read_deploy(config: Mapping[str, Any], system: System, inputs: Sequence[str]) -> Layout:
+    """Read the settings. `inputs` names the network's inputs, which pick the observation groups."""
+    slots = [int(slot) for slot in config["joint_ids_map"]]
+    names = _joint_names(slots, system)
+    groups = _groups(config["observations"], inputs)
+    terms = [term for group in groups for term in _terms(group, names)]
+    if slots != sorted(slots):
+        # Isaac Lab orders joints by depth. Its clock runs on at a standstill; mjlab's stops.
+        terms = [
+            replace(t, params={"stops": False} | t.params) if t.name == "gait_phase" else t
+            for t in terms
+        ]
+    driven, scale, offset, limits = [], [], [], []
+    pose = fields.numbers(config["default_joint_pos"], len(names), "default_joint_pos")
+    for kind, action in config["actions"].items():
+        if "pos" not in kind.lower() or "relative" in kind.lower():
+            raise ValueError(f"the action '{kind}' is not a joint position target")
+        joints = fields.selection(action, names) or range(len(names))
+        chosen, given = [names[i] for i in joints], action.get("offset")
+        driven += joints
+        scale += fields.by_joint(action.get("scale"), chosen, 1.0, "the action's scale")
+        # The vendor's controller adds no offset unless one is written.
+        offset += fields.by_joint(given, chosen, 0.0, "the action's offset")
+        clip = np.array(action.get("clip") or [-np.inf, np.inf], float)
+        limits += np.broadcast_to(clip, (len(chosen), 2)).tolist()
+    return Layout(
+        joint_names=names,
+        observations=terms,
+        default_pose=pose,
+        action_scale=scale,
+        stiffness=_gains(config, "stiffness", slots),
+        damping=_gains(config, "damping", slots),
+        control_period=float(config["step_dt"]),
+        action_joints=None if driven == list(range(len(names))) else driven,
+        action_offset=offset,
+        target_limits=limits if np.isfinite(limits).any() else None,
+        history_by_frame=any(group.get("use_gym_history") for group in groups),
+    )
+
+
+def _joint_names(slots: list[int], system: System) -> list[str]:
+    names = system.robot.joint_names
+    by_slot = dict(zip(system.motor_slots or range(len(names)), names, strict=True))
+    if sorted(slots) == list(range(len(names))):  # Numbered without gaps for the absent motors.
+        by_slot = dict(enumerate(names))
+    absent = [str(slot) for slot in sorted(slots) if slot not in by_slot]
+    if absent:
+        raise WrongRobotError(system.name, f"motors {', '.join(absent)}")
+    return [by_slot[slot] for slot in slots]
+
+
+def _gains(config: Mapping[str, Any], key: str, slots: list[int]) -> list[float]:
+    """Gains are listed by motor slot, unless the list is too short to reach every slot."""
+    values = config[key]
+    if np.size(values) > max(slots):
+        values = np.ravel(values)[slots]
+    return fields.numbers(values, len(slots), key)
+
+
+def _groups(observations: Mapping[str, Any], inputs: Sequence[str]) -> list[Mapping[str, Any]]:
+    """Return the terms as one group, or the group named after each input of the network."""
+    entries = {k: v for k, v in observations.items() if k not in _GROUP_SETTINGS}
+    if any(not entry or _TERM_KEYS & entry.keys() for entry in entries.values()):
+        return [observations]
+    if len(entries) == 1:
+        return list(entries.values())
+    return [entries[name] for name in inputs]
+
+
+def _terms(group: Mapping[str, Any], names: list[str]) -> list[Term]:
+    terms = [fields.term(k, v, names) for k, v in group.items() if k not in _GROUP_SETTINGS]
+    if group.get("scale_first"):
+        return [replace(term, clip_scaled=True) for term in terms]
+    return terms

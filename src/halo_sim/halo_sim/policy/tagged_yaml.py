@@ -1,0 +1,35 @@
+"""Reads the YAML that training frameworks dump, without running its Python tags."""
+
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from halo_impact_detector.errors import HaloError
+
+
+class _Loader(yaml.SafeLoader):
+    """Turns every tagged node into plain data. Nothing is imported or called."""
+
+
+def _plain(loader: _Loader, tag: str, node: yaml.Node) -> Any:
+    if isinstance(node, yaml.MappingNode):
+        return loader.construct_mapping(node, deep=True)
+    if isinstance(node, yaml.SequenceNode):
+        items = loader.construct_sequence(node, deep=True)
+        return slice(*items) if tag.endswith("builtins.slice") else items
+    return node.value or tag.rpartition(":")[2]
+
+
+_Loader.add_multi_constructor("", _plain)  # type: ignore[no-untyped-call]
+
+
+def read_mapping(path: Path) -> dict[str, Any]:
+    """Return a file's top-level mapping. Tuples become lists, and Python names become text."""
+    try:
+        config = yaml.load(path.read_bytes(), _Loader)
+    except (OSError, yaml.YAMLError, ValueError, TypeError, RecursionError) as error:
+        raise HaloError(f"Cannot read {path} as YAML: {error}. Export it again.") from error
+    if not isinstance(config, dict):
+        raise HaloError(f"{path} holds no settings. Export it again.")
+    return config
