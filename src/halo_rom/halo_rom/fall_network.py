@@ -1,0 +1,51 @@
+"""Runs a bundle's fall network over a stream of frames."""
+
+import numpy as np
+
+from halo_impact_detector.arrays import Array
+from halo_impact_detector.errors import HaloError
+from halo_impact_detector.events import Frame
+from halo_rom.bundle import Bundle
+from halo_rom.fall_features import FEATURES_VERSION, HISTORY, FallFeatures, frame_rows
+from halo_rom.judgement import Judgement
+
+
+class FallNetwork:
+    """Keeps the recent frames and the last touchdown, and gives the log-odds of a fall."""
+
+    def __init__(self, bundle: Bundle, version: int) -> None:
+        self._features, session = FallFeatures(bundle), bundle.session("fall")
+        if (
+            session is None
+            or version != FEATURES_VERSION
+            or session.get_inputs()[0].shape[1] != self._features.size
+        ):
+            raise HaloError(
+                "The bundle's fall network is missing, or takes other inputs than this HALO makes. "
+                "Build the bundle again with `halo build`."
+            )
+        self._session = session
+        # The first run is slow, and a live monitor should not pay for it at its first frame.
+        session.run(None, {"features": np.zeros((1, self._features.size), np.float32)})
+        self._window: Array | None = None
+        self.on_step(None)
+
+    def forget(self) -> None:
+        """Drop the frames seen so far."""
+        self._window = None
+
+    def on_step(self, judgement: Judgement | None) -> None:
+        """Take in the last touchdown, or None once the run of steps has ended."""
+        self._step = self._features.of_step(judgement)[None]
+        self._step_time = -np.inf if judgement is None else judgement.touchdown.time
+
+    def __call__(self, frame: Frame) -> float:
+        """Take in a finite frame. The first one also stands for those before it."""
+        row = frame_rows(frame)
+        if self._window is None:
+            self._window = np.tile(row, (1, HISTORY, 1))
+        self._window[0, :-1] = self._window[0, 1:]
+        self._window[0, -1] = row
+        waited = np.array([[frame.time - self._step_time]])
+        features = self._features(self._window, frame.swing, waited, self._step)
+        return float(self._session.run(None, {"features": features})[0][0, 0])
