@@ -1,0 +1,1 @@
+"""Stability analysis of a latent map, and the linear theory that it is compared with."""
