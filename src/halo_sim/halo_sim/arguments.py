@@ -4,15 +4,11 @@ import argparse
 import sys
 from typing import TYPE_CHECKING
 
+from halo_impact_detector import options
+
 if TYPE_CHECKING:
     from halo_sim.policy.loading import Policy
     from halo_sim.system import System
-
-
-def _seed(text: str) -> int:
-    if not text.isdecimal():
-        raise argparse.ArgumentTypeError(f"'{text}' is not a whole number of 0 or more")
-    return int(text)
 
 
 def add_system_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,7 +25,7 @@ def add_system_arguments(parser: argparse.ArgumentParser) -> None:
         "--robot-model", metavar="MJCF", help="simulate your own model of the robot"
     )
     parser.add_argument(
-        "--seed", type=_seed, default=0, metavar="N", help="random seed (default: 0)"
+        "--seed", type=options.seed, default=0, metavar="N", help="random seed (default: 0)"
     )
 
 

@@ -6,18 +6,28 @@ import numpy as np
 from halo_impact_detector.errors import HaloError
 from halo_sim.policy.layout import Layout
 from halo_sim.system import System
+from halo_sim.user_model import FLOOR_ONLY, adapt
 
 _OBJ, _SENSOR = mujoco.mjtObj, mujoco.mjtSensor
 _NET_FORCE = [1 << int(mujoco.mjtConDataField.mjCONDATA_FORCE), 3, 1]
 """Contact sensor settings: report the force, summed over all contacts, in one slot."""
 
 
+def read_spec(system: System) -> tuple[mujoco.MjSpec, list[str]]:
+    """Return the system's model, and notes on what had to change if it is a user's own."""
+    path = system.model_path
+    if not path.is_file():
+        raise HaloError(f"There is no MJCF at {path}. Give the model's .xml file.")
+    try:
+        spec = mujoco.MjSpec.from_file(str(path))
+        return spec, [] if path == system.robot.model_path else adapt(spec, system)
+    except ValueError as error:
+        raise HaloError(f"Cannot read the MJCF {path}: {error}") from error
+
+
 def build_spec(system: System, layout: Layout) -> mujoco.MjSpec:
     """Return the scene, ready to compile or to add to."""
-    try:
-        spec = mujoco.MjSpec.from_file(str(system.model_path))
-    except ValueError as error:
-        raise HaloError(f"Cannot read the MJCF {system.model_path}: {error}") from error
+    spec, _ = read_spec(system)
     # One robot is one constraint island, and looking for more costs a fifth of each step.
     spec.option.disableflags |= int(mujoco.mjtDisableBit.mjDSBL_ISLAND)
     _add_floor(spec)
@@ -29,10 +39,15 @@ def build_spec(system: System, layout: Layout) -> mujoco.MjSpec:
 def _add_floor(spec: mujoco.MjSpec) -> None:
     planes = [geom for geom in spec.geoms if geom.type == mujoco.mjtGeom.mjGEOM_PLANE]
     floor = planes[0] if planes else spec.worldbody.add_geom(type=mujoco.mjtGeom.mjGEOM_PLANE)
+    for pair in spec.pairs:
+        pair.geomname1, pair.geomname2 = (
+            "floor" if name == floor.name else name for name in (pair.geomname1, pair.geomname2)
+        )
     floor.name = "floor"
     if not planes:
         floor.size, floor.friction, floor.solref = [0, 0, 0.5], [0.8, 0.005, 0.0001], [0.01, 1]
     floor.priority = 1  # The floor's friction and softness then hold for all its contacts.
+    floor.conaffinity |= FLOOR_ONLY
 
 
 def _set_actuators(spec: mujoco.MjSpec, layout: Layout) -> None:

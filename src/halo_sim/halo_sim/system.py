@@ -84,7 +84,7 @@ def load_system(name: str, robot_model: str | Path | None = None) -> System:
     robot = load_robot(config["robot"])
     parsed = {
         "robot": robot,
-        "model_path": Path(robot_model or robot.model_path),
+        "model_path": Path(robot_model).expanduser().resolve() if robot_model else robot.model_path,
         "command": tuple(config["command"]),
         "start": Start(**config["start"]),
         "noise": Noise(**config["noise"]),

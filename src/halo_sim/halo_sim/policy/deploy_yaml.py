@@ -19,39 +19,19 @@ def read_deploy(config: Mapping[str, Any], system: System, inputs: Sequence[str]
     slots = [int(slot) for slot in config["joint_ids_map"]]
     names = _joint_names(slots, system)
     groups = _groups(config["observations"], inputs)
-    terms = [term for group in groups for term in _terms(group, names)]
-    if slots != sorted(slots):
-        # Isaac Lab orders joints by depth. Its clock runs on at a standstill; mjlab's stops.
-        terms = [
-            replace(t, params={"stops": False} | t.params) if t.name == "gait_phase" else t
-            for t in terms
-        ]
-    driven, scale, offset, limits = [], [], [], []
-    pose = fields.numbers(config["default_joint_pos"], len(names), "default_joint_pos")
-    for kind, action in config["actions"].items():
-        if "pos" not in kind.lower() or "relative" in kind.lower():
-            raise ValueError(f"the action '{kind}' is not a joint position target")
-        joints = fields.selection(action, names) or range(len(names))
-        chosen, given = [names[i] for i in joints], action.get("offset")
-        driven += joints
-        scale += fields.by_joint(action.get("scale"), chosen, 1.0, "the action's scale")
-        # The vendor's controller adds no offset unless one is written.
-        offset += fields.by_joint(given, chosen, 0.0, "the action's offset")
-        clip = np.array(action.get("clip") or [-np.inf, np.inf], float)
-        limits += np.broadcast_to(clip, (len(chosen), 2)).tolist()
-    return Layout(
+    layout = Layout(
         joint_names=names,
-        observations=terms,
-        default_pose=pose,
-        action_scale=scale,
+        observations=[term for group in groups for term in _terms(group, names)],
+        default_pose=fields.numbers(config["default_joint_pos"], len(names), "default_joint_pos"),
+        action_scale=[],
         stiffness=_gains(config, "stiffness", slots),
         damping=_gains(config, "damping", slots),
         control_period=float(config["step_dt"]),
-        action_joints=None if driven == list(range(len(names))) else driven,
-        action_offset=offset,
-        target_limits=limits if np.isfinite(limits).any() else None,
         history_by_frame=any(group.get("use_gym_history") for group in groups),
     )
+    if slots != sorted(slots):  # Only Isaac Lab permutes the joints.
+        layout = fields.with_free_clock(layout)
+    return fields.with_actions(layout, config["actions"])
 
 
 def _joint_names(slots: list[int], system: System) -> list[str]:

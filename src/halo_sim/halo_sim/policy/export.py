@@ -4,8 +4,10 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from halo_impact_detector.errors import HaloError
+from halo_sim.policy import env_yaml
 from halo_sim.policy.checks import check_layout, term_sizes
 from halo_sim.policy.deploy_yaml import read_deploy
 from halo_sim.policy.layout import FORMAT_KEY, Layout
@@ -54,22 +56,31 @@ def read_layout(
     plugins: tuple[str, ...],
 ) -> tuple[Layout, list[str]]:
     """Return the checked layout of the network in `file`, and what had to be assumed."""
-    deploy = None if FORMAT_KEY in metadata else find_settings(file, "deploy")
-    source, assumed = deploy or f"The metadata of {file}", []
+    deploy, training = (
+        None if FORMAT_KEY in metadata else find_settings(file, name) for name in ("deploy", "env")
+    )
+    source = deploy or training or f"The metadata of {file}"
+    assumed: list[str] = []
     try:
         if FORMAT_KEY in metadata:
-            layout = replace(Layout.from_metadata(metadata), plugins=plugins)
+            layout = Layout.from_metadata(metadata)
         elif deploy is not None:
             layout = read_deploy(read_mapping(deploy), system, list(network.inputs))
-            layout = replace(layout, plugins=plugins)
         elif "observation_names" in metadata:
             layout, assumed = read_metadata(metadata, network.action_size)
-            layout = _fill_history(replace(layout, plugins=plugins), system, network, assumed)
+            if training is not None:
+                layout, assumed = env_yaml.refine(layout, read_mapping(training)), []
+            else:
+                layout = _fill_history(replace(layout, plugins=plugins), system, network, assumed)
+        elif training is not None:
+            layout = env_yaml.read_isaac_lab(read_mapping(training), system, network.action_size)
+            assumed.append("that the joints are in Isaac Lab's usual breadth-first order")
         else:
             raise HaloError(
                 f"{file} does not say what its inputs and outputs mean: it has no metadata, and "
-                "there is no params/deploy.yaml. Give the whole export folder."
+                "there is no params/deploy.yaml or params/env.yaml. Give the whole export folder."
             )
+        layout = replace(layout, plugins=plugins, **_action_limit(file))
         check_layout(layout, system, network)
     except KeyError as error:
         raise HaloError(f"{source} lacks {error}. Export the policy again.") from error
@@ -78,6 +89,13 @@ def read_layout(
             f"{source} does not describe the policy: {error}. Correct it, or export it again."
         ) from error
     return layout, assumed
+
+
+def _action_limit(file: Path) -> dict[str, Any]:
+    """rsl-rl clips the network's outputs outside the graph, and records that in agent.yaml."""
+    agent = find_settings(file, "agent")
+    limit = None if agent is None else read_mapping(agent).get("clip_actions")
+    return {"action_limit": float(limit)} if limit else {}
 
 
 def _fill_history(layout: Layout, system: System, network: Network, assumed: list[str]) -> Layout:

@@ -2,11 +2,14 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from halo_sim.policy.layout import Term
+from halo_sim.policy.layout import Layout, Term
+
+_UNLIMITED = [-np.inf, np.inf]
 
 
 def numbers(value: Any, count: int, what: str) -> list[float]:
@@ -71,6 +74,52 @@ def term(name: str, config: Mapping[str, Any] | None, joint_names: Sequence[str]
         params=params,
         clip=None if clip is None else [float(limit) for limit in clip],
     )
+
+
+def limits(clip: Any, names: Sequence[str]) -> list[list[float]] | None:
+    """Return each joint's low and high limit from one pair, a pair a joint, or pairs by pattern."""
+    if isinstance(clip, Mapping):
+        clip = [
+            next((pair for p, pair in clip.items() if re.fullmatch(p, name)), _UNLIMITED)
+            for name in names
+        ]
+    pairs = np.broadcast_to(np.array(clip or _UNLIMITED, float), (len(names), 2))
+    return pairs.tolist() if np.isfinite(pairs).any() else None
+
+
+def with_actions(layout: Layout, actions: Mapping[str, Mapping[str, Any]]) -> Layout:
+    """Return the layout with these action terms, whose keys name their kind."""
+    names = layout.joint_names
+    driven: list[int] = []
+    scale, offset, clip = [], [], []
+    for kind, action in actions.items():
+        if "pos" not in kind.lower() or re.search("relative|limits", kind.lower()):
+            raise ValueError(f"the action '{kind}' is not a joint position target")
+        joints = selection(action, names) or range(len(names))
+        chosen = [names[index] for index in joints]
+        driven += joints
+        scale += by_joint(action.get("scale"), chosen, 1.0, "the action's scale")
+        if action.get("use_default_offset", action.get("offset") is None):
+            offset += [layout.default_pose[index] for index in joints]
+        else:
+            offset += by_joint(action.get("offset"), chosen, 0.0, "the action's offset")
+        clip += limits(action.get("clip"), chosen) or [_UNLIMITED] * len(chosen)
+    return replace(
+        layout,
+        action_joints=None if driven == list(range(len(names))) else driven,
+        action_scale=scale,
+        action_offset=offset,
+        target_limits=clip if np.isfinite(clip).any() else None,
+    )
+
+
+def with_free_clock(layout: Layout) -> Layout:
+    """Return the layout with Isaac Lab's gait clock, which runs on at a standstill."""
+    terms = [
+        replace(term, params={"stops": False} | term.params) if term.name == "gait_phase" else term
+        for term in layout.observations
+    ]
+    return replace(layout, observations=terms)
 
 
 def _is_plain(value: Any) -> bool:

@@ -15,6 +15,7 @@ from halo_sim.policy.export import find_network, read_layout
 from halo_sim.policy.layout import Layout, WrongRobotError
 from halo_sim.policy.network import Network, read_model
 from halo_sim.policy.plugins import read_plugin
+from halo_sim.scene import read_spec
 from halo_sim.system import System, load_system, system_names
 
 _SHIPPED = Path(__file__).parents[1] / "policies"
@@ -29,7 +30,7 @@ class Policy:
     path: Path
     """The ONNX file that it came from."""
     notes: tuple[str, ...] = ()
-    """What the export did not say and had to be assumed."""
+    """What a user should know, such as what the export left to be assumed."""
 
     @property
     def digest(self) -> str:
@@ -84,14 +85,18 @@ def load_matching(
     robot_model: str | Path | None = None,
 ) -> tuple[System, Policy]:
     """Load a system and a policy. A policy for a variant with more joints gets that variant."""
-    system = load_system(name, robot_model)
+    system, notes = load_system(name, robot_model), []
     try:
-        return system, load_policy(system, path, plugins)
+        policy = load_policy(system, path, plugins)
     except WrongRobotError:
         for other in (load_system(other, robot_model) for other in system_names()):
             if set(other.robot.joint_names) > set(system.robot.joint_names):
                 with suppress(WrongRobotError):
-                    policy = load_policy(other, path, plugins)
-                    note = f"The policy drives joints that {name} lacks, so this is {other.name}."
-                    return other, replace(policy, notes=(note, *policy.notes))
-        raise
+                    system, policy = other, load_policy(other, path, plugins)
+                    break
+        else:
+            raise
+        notes.append(f"The policy drives joints that {name} lacks, so this is {system.name}.")
+    if robot_model is not None:
+        notes += read_spec(system)[1]
+    return system, replace(policy, notes=(*notes, *policy.notes))

@@ -10,6 +10,7 @@ from halo_impact_detector import rotations
 from halo_impact_detector.arrays import Array
 from halo_impact_detector.errors import HaloError
 from halo_impact_detector.samples import Samples
+from halo_sim.policy.joint_terms import JOINT_TERMS
 from halo_sim.policy.layout import Layout, Term
 from halo_sim.policy.plugins import plugin_terms
 
@@ -73,6 +74,7 @@ TERMS: dict[str, Callable[..., Array]] = {
     "joint_pos_rel": _of_joints(lambda inputs: inputs.q),
     "joint_vel_rel": _of_joints(lambda inputs: inputs.dq),
     "last_action": lambda inputs, **_: inputs.last_action,
+    **JOINT_TERMS,
 }
 
 ALIASES = {
