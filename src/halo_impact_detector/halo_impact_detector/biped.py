@@ -15,7 +15,7 @@ _FOOT_PER_LEG = (0.22, 0.07)
 
 @dataclass(frozen=True, eq=False)
 class Biped:
-    """Base and soles have x forward, y left and z up in the zero pose, whatever the model's axes."""
+    """Base and soles have x forward, y left and z up in the zero pose, in any model."""
 
     root: Link
     """The deepest link that carries the other frames. Joints above it do not matter."""

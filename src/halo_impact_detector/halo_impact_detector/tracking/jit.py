@@ -1,0 +1,30 @@
+"""How the tracking code is compiled and cached."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import register_jitable
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def compiled(function: _Function) -> _Function:
+    """Let compiled code call `function`. Python can still call it as it is."""
+    return cast(_Function, register_jitable(error_model="numpy")(function))
+
+
+def entry_point(function: _Function) -> _Function:
+    """Compile `function` at its first call, and keep the machine code on disk if possible."""
+    # Numba notices edits to the function's own file only. It names its cache after the function,
+    # so a digest in that name covers the code and constants that come from other files.
+    folder = Path(__file__).parent
+    sources = [*sorted(folder.glob("*.py")), folder.parent / "events.py"]
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
+    function.__qualname__ += f"_{digest[:12]}"
+    try:
+        return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    except RuntimeError:  # Neither this folder nor the user's cache can be written.
+        return cast(_Function, numba.njit(nogil=True, error_model="numpy")(function))
