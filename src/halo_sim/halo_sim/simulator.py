@@ -64,6 +64,8 @@ class Simulator:
         self.last_action = np.zeros((self.count, len(layout.driven)))
         self.paused = np.zeros(self.count, bool)
         """(B,) robots that cost no time: they repeat their last sample until they are reset."""
+        self.timetable: list[tuple[float, Array]] = []
+        """Start and (3,) force of pushes that every robot gets. They add to any other push."""
         self._observer = Observer(layout)
         self._fresh = np.ones(self.count, bool)
         self._joints = [system.robot.joint_names.index(name) for name in layout.joint_names]
@@ -152,8 +154,11 @@ class Simulator:
 
     def _forces(self, robots: Array) -> dict[int, Array] | None:
         offsets = (np.arange(self.steps) + 0.5) * self.model.opt.timestep
-        since = (self.physics.time - self._push_start)[robots, None] + offsets
-        force = self._push_force[robots, None] * ((since > 0) & (since < PUSH_DURATION))[..., None]
+        times = (self.physics.time[robots, None] + offsets)[..., None]
+        own = (self._push_start[robots, None, None], self._push_force[robots, None])
+        force = np.zeros((len(robots), self.steps, 3))
+        for start, push in (own, *self.timetable):
+            force += push * ((times > start) & (times < start + PUSH_DURATION))
         return {self.model.body(self.system.push_body).id: force} if force.any() else None
 
     def _random_starts(self, count: int) -> tuple[Array, Array]:

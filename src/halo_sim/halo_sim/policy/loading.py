@@ -78,6 +78,14 @@ def load_policy(
     return Policy(layout, network, file, (note,) if assumed else ())
 
 
+def is_shipped(system: System, policy: Policy) -> bool:
+    """Tell whether this is the system's shipped policy, or a copy of it."""
+    shipped = _SHIPPED / f"{system.name}.onnx"
+    if policy.path == shipped:
+        return True
+    return shipped.is_file() and load_policy(system).digest == policy.digest
+
+
 def load_matching(
     name: str,
     path: str | Path | None = None,

@@ -1,0 +1,171 @@
+"""Simulate a system and monitor its gait, without ROS."""
+
+import argparse
+import math
+import sys
+import time
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from halo_impact_detector import options
+from halo_impact_detector.errors import HaloError
+from halo_sim.arguments import add_system_arguments, system_from_arguments
+
+if TYPE_CHECKING:
+    from halo_rom.bundle import Bundle
+    from halo_sim.monitored import MonitoredRun
+    from halo_sim.policy.loading import Policy
+    from halo_sim.system import System
+
+EXAMPLE = "halo run g1 --duration 10 --push 0,250@3 --push -800,0@7 --video pushes.mp4"
+_FRAME_RATE = 25
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_system_arguments(parser)
+    add = parser.add_argument
+    add(
+        "--duration",
+        type=options.positive,
+        default=20.0,
+        metavar="S",
+        help="simulated seconds; a fall ends the run sooner (default: 20)",
+    )
+    add(
+        "--push",
+        action="append",
+        default=[],
+        metavar="FX,FY@T",
+        help="push the torso for 0.1 s from time T, in newtons along the world's axes; a third "
+        "force is upward; may be repeated",
+    )
+    add(
+        "--command",
+        type=_command,
+        metavar="VX[,VY[,YAW]]",
+        help="forward and leftward m/s, and yaw rad/s (default: the system's usual command)",
+    )
+    add("--model", metavar="DIR", help="the bundle that judges the gait (default: the shipped one)")
+    add("--record", type=Path, metavar="BAG", help="write the sensor samples as a rosbag2")
+    add("--video", type=Path, metavar="FILE", help="render to .mp4, .webm or .gif; needs no screen")
+    add("--view", action="store_true", help="show a live panel in the terminal, in real time")
+
+
+def run(args: argparse.Namespace) -> dict[str, Any]:
+    from halo_rom.display import summary_line
+    from halo_sim.monitored import MonitoredRun
+    from halo_sim.pushes import parse_push
+
+    pushes = [parse_push(text) for text in args.push]
+    for text, (start, _) in zip(args.push, pushes, strict=True):
+        if start >= args.duration:
+            raise HaloError(f"The push {text} comes after the end. Give a longer --duration.")
+    system, policy = system_from_arguments(args)
+    bundle = _bundle(args, system, policy)
+    walk = MonitoredRun(system, policy, bundle, args.seed, pushes)
+    if args.command is not None:
+        walk.sim.command[:] = args.command
+    with ExitStack() as stack:
+        film = _film(args.video, walk, stack) if args.video else None
+        if args.record:
+            from halo_impact_detector.recordings import BagWriter
+
+            bag = stack.enter_context(BagWriter(args.record, system.robot))
+        show = _show(args.view and bundle is not None, system.robot.feet, stack)
+        paced, began, interrupted = args.view and sys.stdout.isatty(), time.monotonic(), False
+        try:
+            while not walk.over:
+                samples, truth, results = walk.step()
+                if args.record:
+                    bag.write(samples)
+                if film is not None:
+                    film(truth, results if bundle else [])
+                if paced:
+                    time.sleep(max(began + walk.time - time.monotonic(), 0))
+                show(results)
+                if walk.time >= args.duration - 1e-6:
+                    break
+        except KeyboardInterrupt:  # The bag and the video are still worth finishing.
+            interrupted = True
+    summary = walk.summary()
+    ending = "stayed up" if walk.fall_time is None else f"fell at {walk.fall_time:.2f} s"
+    print(f"{system.name} {ending}: {walk.time:g} s simulated, {summary['mean_speed']:.2f} m/s.")
+    print(summary_line(summary) if bundle else f"{summary['touchdowns']} touchdowns, not judged.")
+    if interrupted:
+        raise KeyboardInterrupt
+    return summary
+
+
+def _command(text: str) -> list[float]:
+    try:
+        values = [float(part) for part in text.split(",")]
+    except ValueError:
+        values = [math.nan]
+    if len(values) > 3 or not all(abs(value) <= 100 for value in values):
+        raise argparse.ArgumentTypeError(f"'{text}' is not up to three speeds, such as 0.5,0,0.3")
+    return [*values, 0.0, 0.0][:3]
+
+
+def _bundle(args: argparse.Namespace, system: "System", policy: "Policy") -> "Bundle | None":
+    """A bundle describes one policy, so the shipped bundle judges no other unless asked to."""
+    from halo_rom.bundle import load_bundle, shipped_bundles
+    from halo_sim.policy.loading import is_shipped
+
+    if args.model is not None:
+        return load_bundle(args.model, system.robot)
+    if system.name in shipped_bundles() and is_shipped(system, policy):
+        return load_bundle(system.name, system.robot)
+    chosen = f" --policy {args.policy}" if args.policy else ""
+    print(
+        "No model of this policy ships with HALO, so touchdowns are counted and not judged. Make "
+        f"one with `halo build {system.name}{chosen} --quick --out DIR`, then add --model DIR.",
+        file=sys.stderr,
+    )
+    return None
+
+
+def _show(panel: bool, feet: Sequence[str], stack: ExitStack) -> Callable[[Sequence[Any]], None]:
+    """Return the function that shows one control period's results."""
+    from halo_impact_detector.events import Touchdown
+    from halo_rom.display import status_line, step_line
+    from halo_rom.status import Level, Status
+    from halo_rom.terminal_view import TerminalView
+
+    view = stack.enter_context(closing(TerminalView(feet))) if panel else None
+    status = Status(0.0, Level.IDLE, "")
+
+    def show(results: Sequence[Any]) -> None:
+        nonlocal status
+        for result in results:
+            if view is not None:
+                view.update(result)
+            elif isinstance(result, Touchdown):
+                print(f"{result.time:8.2f} s  {feet[result.foot]}", flush=True)
+            elif not isinstance(result, Status):
+                print(step_line(result, status, feet=feet), flush=True)
+            else:
+                status = result
+                if result is results[-1] or isinstance(results[-1], Status):
+                    print(status_line(status), flush=True)
+
+    return show
+
+
+def _film(path: Path, walk: "MonitoredRun", stack: ExitStack) -> Callable[..., None]:
+    """Return the function that films one control period."""
+    from halo_sim.filming import SIZE, Camera
+    from halo_sim.video import writing_video
+
+    write = stack.enter_context(writing_video(path, SIZE, _FRAME_RATE))
+    camera, frames = stack.enter_context(closing(Camera(walk.sim))), 0
+
+    def film(truth: Any, results: Sequence[Any]) -> None:
+        nonlocal frames
+        camera.follow(truth, list(results))
+        while frames / _FRAME_RATE < walk.time - 1e-6:
+            write(camera.picture().tobytes())
+            frames += 1
+
+    return film
