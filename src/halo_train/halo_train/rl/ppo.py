@@ -12,11 +12,19 @@ from halo_impact_detector.errors import unknown
 from halo_impact_detector.progress import Progress, silent
 from halo_sim.system import System
 from halo_train.onnx_graph import Graph
+from halo_train.rl.checkpoint import resume, save_checkpoint
 from halo_train.rl.env import TaskEnv, with_reflections
+from halo_train.rl.hopping import Hopping
+from halo_train.rl.juggling import Juggling
 from halo_train.rl.task import Task
 from halo_train.rl.walking import Walking
 
-_TASKS: dict[str, type[Task]] = {"g1": Walking, "g1_29dof": Walking}
+_TASKS: dict[str, type[Task]] = {
+    "g1": Walking,
+    "g1_29dof": Walking,
+    "hopper": Hopping,
+    "paddle_ball": Juggling,
+}
 _SAVE_EVERY = 25
 _ANNEAL_FROM = 0.7
 """From this share of training on, exploration and step size fade, so that the gait settles."""
@@ -45,15 +53,17 @@ def train_policy(
     env = TaskEnv(task_type(system, envs or task_type.recipe.envs, seed))
     checkpoint, policy = out / "checkpoint.pt", out / "policy.onnx"
 
-    def after_update(runner: OnPolicyRunner, iteration: int, *_: Any) -> None:
-        done = iteration + 1
-        env.task.progress = done / total
+    def schedule(runner: OnPolicyRunner, done: int) -> None:
+        env.task.progress = min(done / total, 1.0)
         fade = min(1.0, (1 - env.task.progress) / (1 - _ANNEAL_FROM))
         runner.alg.entropy_coef = task_type.recipe.entropy * fade
         runner.alg.desired_kl = _KL * max(fade, 0.2)
+
+    def after_update(runner: OnPolicyRunner, iteration: int, *_: Any) -> None:
+        done = iteration + 1
+        schedule(runner, done)
         if done % _SAVE_EVERY == 0 or done in (1, total):
-            with replacing(checkpoint) as scratch:
-                runner.save(str(scratch))
+            save_checkpoint(runner, checkpoint)
             _export(runner, env, policy)
         progress("Training the policy", done, total)
 
@@ -64,11 +74,9 @@ def train_policy(
         if runner.alg.symmetry is not None:
             # rsl-rl would run the actor once more each batch, only to log a loss that is unused.
             runner.alg.symmetry.compute_loss = lambda *_: torch.zeros(())
-        done = 0
-        if checkpoint.exists():
-            runner.load(str(checkpoint), map_location=device)
-            done = runner.current_learning_iteration + 1
-        env.task.progress = done / total
+        runner.save = lambda *_: None  # rsl-rl's own checkpoints are not atomic.
+        done = resume(runner, checkpoint)
+        schedule(runner, done)
         runner.iteration_callbacks.append(after_update)
         if done < total:
             runner.learn(total - done, init_at_random_ep_len=True)
@@ -83,7 +91,7 @@ def _config(env: TaskEnv) -> dict[str, Any]:
     symmetry = {"data_augmentation_func": with_reflections, "use_data_augmentation": True}
     return {
         "num_steps_per_env": recipe.steps,
-        "save_interval": 10**9,  # rsl-rl's own checkpoints are not atomic.
+        "save_interval": _SAVE_EVERY,
         "obs_groups": {"actor": ["policy"], "critic": ["policy", "privileged"]},
         "actor": network | {"hidden_dims": recipe.hidden, "distribution_cfg": spread},
         "critic": network | {"hidden_dims": recipe.critic_hidden},

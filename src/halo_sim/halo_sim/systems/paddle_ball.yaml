@@ -1,0 +1,13 @@
+# The paddle-ball in simulation. The fields are those of halo_sim.system.System.
+robot: paddle_ball
+base: ball
+fall_height: 0.3
+contacts: [[ball, paddle]]
+command: [0.0, 0.0, 0.0]
+push_body: ball
+push_axes: [2]
+push_limit: 100.0
+start:
+  joints: {ball_z: [1.0, 2.0], paddle_z: [0.2, 0.8]}
+  joint_velocities: {ball_z: [-2.5, 0.5], paddle_z: [-2.5, 2.5]}
+noise: {q: 0.0003, dq: 0.01}
