@@ -1,0 +1,1 @@
+"""rosbag2 files: their storage, their topics and their messages."""

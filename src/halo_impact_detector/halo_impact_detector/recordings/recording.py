@@ -1,0 +1,95 @@
+"""Opens any recording as one stream of samples."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from halo_impact_detector.errors import HaloError
+from halo_impact_detector.recordings.bags import bag
+from halo_impact_detector.recordings.bags.reader import open_bag
+from halo_impact_detector.recordings.bags.topics import Wishes
+from halo_impact_detector.recordings.health import Health, require_usable
+from halo_impact_detector.recordings.notes import Notes
+from halo_impact_detector.recordings.source import Source
+from halo_impact_detector.recordings.tables.archive import open_archive
+from halo_impact_detector.recordings.tables.csv_reader import open_csv
+from halo_impact_detector.recordings.velocities import with_velocities
+from halo_impact_detector.robot import Robot, load_robot
+from halo_impact_detector.samples import Samples
+
+
+class Recording:
+    """Iterate over it, as often as needed, for (T,) chunks of `Samples` whose times increase."""
+
+    def __init__(self, path: Path, source: Source, notes: Notes) -> None:
+        self.path = path
+        self.robot = source.robot
+        """The robot, less any joints that were not recorded."""
+        self._source, self._opening, self._reading, self._health = source, notes, Notes(), Health()
+
+    @property
+    def warnings(self) -> list[str]:
+        """What was wrong with the part that has been read. Ask after the last chunk."""
+        lines = self._opening.lines() + self._reading.lines() + self._health.warnings()
+        return list(dict.fromkeys(lines))
+
+    def __iter__(self) -> Iterator[Samples]:
+        notes, health = self._reading, self._health = Notes(), Health()
+        try:
+            for chunk in with_velocities(self._source.read(notes), notes):
+                health.update(chunk)
+                yield chunk
+        except HaloError as error:
+            raise HaloError(f"{self.path}: {error}") from error
+
+
+def open_recording(
+    path: str | Path,
+    robot: Robot | str | Path | None = None,
+    *,
+    joint_topic: str | None = None,
+    imu_topic: str | None = None,
+    lowstate_topic: str | None = None,
+    check_crc: bool = True,
+) -> Recording:
+    """Open a rosbag2 (a folder or one file), a CSV file or a NumPy archive.
+
+    Without `robot`, a built-in one is recognised from the data. Topics are found by their type
+    unless they are named.
+
+    Raises:
+        HaloError: it is unreadable, lacks what the robot needs, or is past a limit.
+    """
+    path, notes = Path(path).expanduser(), Notes()
+    robot = load_robot(robot) if isinstance(robot, str | Path) else robot
+    try:
+        source = _open(
+            path, robot, Wishes(lowstate_topic, joint_topic, imu_topic), check_crc, notes
+        )
+        faults, times = Notes(), np.zeros(0)
+        for chunk in source.read(faults):
+            if len(times := np.r_[times, chunk.time]) >= 200:
+                break
+        require_usable(times, faults)
+    except (HaloError, OSError) as error:
+        cause = error.strerror if isinstance(error, OSError) else error
+        known = [line for line in notes.lines() if "left out" in line or "damaged" in line]
+        raise HaloError("\n".join([f"{path}: {cause}", *known])) from error
+    return Recording(path, source, notes)
+
+
+def _open(path: Path, robot: Robot | None, wishes: Wishes, crc: bool, notes: Notes) -> Source:
+    if not (path.is_dir() or path.is_file()):
+        raise HaloError("There is no such file or folder. Name a rosbag2 or a CSV file.")
+    if path.is_dir() or path.name == "metadata.yaml":
+        return open_bag(path if path.is_dir() else path.parent, robot, wishes, crc, notes)
+    with path.open("rb") as file:
+        head = file.read(16)
+    if head.startswith(bag.MAGICS) or path.name.endswith(bag.SUFFIXES):
+        return open_bag(path, robot, wishes, crc, notes)
+    if head.startswith(b"#ROSBAG"):
+        raise HaloError("This is a ROS 1 bag. Convert it with `rosbags-convert` first.")
+    if wishes != Wishes():
+        raise HaloError("Only a bag has topics. Leave out the topic options.")
+    return (open_archive if path.suffix == ".npz" else open_csv)(path, robot, notes)

@@ -1,0 +1,1 @@
+"""Recordings with one row a sample: CSV files and NumPy archives."""
