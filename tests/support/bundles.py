@@ -27,7 +27,9 @@ def linear_bundle(robot, states, feet=None, *, latent_size=2, decay=0.5, radius=
         (model.decoder, (axes[:latent_size] * spread).T),
         (model.latent_map.layers, (decay - 1) * np.eye(latent_size)),
     ):
-        layers[0].load_state_dict({"weight": torch.tensor(weight), "bias": torch.zeros(len(weight))})
+        layers[0].load_state_dict(
+            {"weight": torch.tensor(weight), "bias": torch.zeros(len(weight))}
+        )
     region = Region(np.zeros(latent_size), np.eye(latent_size), radius**2, "searched")
     manifest = {
         "robot": robot.name,

@@ -18,7 +18,7 @@ from halo_impact_detector.plain import plain
 
 _PACKAGES = ("halo_impact_detector", "halo_rom", "halo_sim", "halo_train")
 _EXTRAS = {
-    "train": ("torch", "rsl_rl", "tensordict", "matplotlib", "scipy", "pytorch_optimizer"),
+    "train": ("torch", "rsl_rl", "tensordict", "matplotlib", "pytorch_optimizer"),
     "unitree": ("unitree_sdk2py", "cyclonedds"),
     "ray": ("ray",),
 }

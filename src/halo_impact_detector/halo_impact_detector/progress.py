@@ -26,7 +26,9 @@ class ProgressBars:
             if self._bar is not None:
                 self._bar.close()
             layout = "{desc}: {percentage:3.0f}%|{bar:24}| {elapsed} gone, {remaining} left"
-            self._bar = tqdm(desc=stage, total=total, initial=done, bar_format=layout, mininterval=2)
+            self._bar = tqdm(
+                desc=stage, total=total, initial=done, bar_format=layout, mininterval=2
+            )
         self._stage, self._done = stage, done
         self._bar.update(done - self._bar.n)
         if done >= total:

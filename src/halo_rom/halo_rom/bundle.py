@@ -20,6 +20,8 @@ from halo_rom.region import Region
 
 HORIZON = 9
 """Steps that a prediction looks ahead."""
+POLICY = "policy.onnx"
+"""The file in which `halo build` keeps the policy that a bundle describes."""
 _SHIPPED = Path(__file__).parent / "bundles"
 
 
@@ -52,7 +54,7 @@ class Bundle:
         self._sessions = {
             name.removesuffix(".onnx"): _session(data)
             for name, data in files.items()
-            if name.endswith(".onnx")
+            if name.endswith(".onnx") and name != POLICY
         }
 
     def encode(self, states: Array, feet: Array | int = 0) -> Array:
@@ -139,6 +141,13 @@ def bundle_folder(source: str | Path) -> Path:
     if (path / bundle_files.MANIFEST).exists():
         return path
     return shipped if str(source) == shipped.name and shipped.is_dir() else path
+
+
+def stored_policy(source: str | Path) -> Path | None:
+    """Return the file of the policy that a bundle describes, if the bundle keeps one."""
+    folder = bundle_folder(source)
+    data = bundle_files.read(folder)[1].get(POLICY)
+    return None if data is None else folder / bundle_files.stored_name(POLICY, data)
 
 
 def shipped_bundles() -> list[str]:

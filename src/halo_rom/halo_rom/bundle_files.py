@@ -25,12 +25,17 @@ def damaged(folder: Path, cause: str) -> HaloError:
     return HaloError(f"The bundle {folder} is damaged: {cause}. Copy it again, or fit it again.")
 
 
+def stored_name(name: str, data: bytes) -> str:
+    """Return what a bundle's file is called on disk."""
+    return f"{Path(name).stem}.{hashlib.sha256(data).hexdigest()[:8]}{Path(name).suffix}"
+
+
 def write(folder: Path, manifest: Mapping[str, Any], files: Mapping[str, bytes]) -> None:
     """Store a bundle, and leave whatever else the folder holds."""
     listing = {}
     for name, data in files.items():
-        digest, path = hashlib.sha256(data).hexdigest(), Path(name)
-        listing[name] = {"file": f"{path.stem}.{digest[:8]}{path.suffix}", "sha256": digest}
+        digest = hashlib.sha256(data).hexdigest()
+        listing[name] = {"file": stored_name(name, data), "sha256": digest}
         with replacing(folder / listing[name]["file"]) as scratch:
             scratch.write_bytes(data)
     text = json.dumps({"format_version": FORMAT_VERSION, **manifest, "files": listing}, indent=1)

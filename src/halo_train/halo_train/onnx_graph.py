@@ -51,7 +51,9 @@ class Graph:
         def port(name: str, size: int) -> onnx.ValueInfoProto:
             return helper.make_tensor_value_info(name, onnx.TensorProto.FLOAT, ["batch", size])
 
-        ends = [helper.make_node("Identity", [value], [name]) for name, (value, _) in outputs.items()]
+        ends = [
+            helper.make_node("Identity", [value], [name]) for name, (value, _) in outputs.items()
+        ]
         graph = helper.make_graph(
             self._nodes + ends,
             "halo",

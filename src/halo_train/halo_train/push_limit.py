@@ -6,7 +6,7 @@ from scipy.special import expit
 
 from halo_sim.policy.loading import Policy
 from halo_sim.system import System
-from halo_train.scenarios import Pushes
+from halo_train.recipe import Recipe
 from halo_train.shards import Runner
 from halo_train.trials import Plan, run_trials
 
@@ -14,12 +14,12 @@ _ROUNDS = 4
 
 
 def find_push_limit(
-    system: System, policy: Policy, trials: int, seed: int, runner: Runner | None = None
+    system: System, policy: Policy, recipe: Recipe, seed: int, runner: Runner | None = None
 ) -> float:
     """Return the force in N such that about half of the pushes uniform up to it end in a fall."""
     limit = system.push_limit
     for _ in range(_ROUNDS):
-        plan = Plan("Finding the push level", Pushes(limit=limit), trials)
+        plan = Plan("Finding the push level", recipe.single_push(limit), recipe.push_limit_trials)
         pushed = [t for t in run_trials(system, policy, plan, seed, runner) if len(t.pushes)]
         fell = np.array([trial.fell for trial in pushed])
         if len(pushed) and 0.2 <= fell.mean() <= 0.8:

@@ -4,7 +4,6 @@ import hashlib
 import zlib
 from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
@@ -58,12 +57,8 @@ def trial_jobs(system: System, policy: Policy, plan: Plan, seed: int) -> list[Jo
 
 def fingerprint(system: System, policy: Policy) -> str:
     """Return a checksum of the system's settings and model, and of the policy."""
-    digest = hashlib.sha256(repr((system.name, system.start, system.noise, policy.layout)).encode())
-    source = Path(policy.path)
-    networks = sorted(source.rglob("*.onnx*")) if source.is_dir() else [source]
-    for path in [system.model_path, *networks]:
-        digest.update(path.read_bytes())
-    return digest.hexdigest()
+    settings = repr((system.name, system.start, system.noise, policy.digest))
+    return hashlib.sha256(settings.encode() + system.model_path.read_bytes()).hexdigest()
 
 
 def _simulate(system: System, policy: Policy, plan: Plan, seeds: tuple[int, ...]) -> Shard:

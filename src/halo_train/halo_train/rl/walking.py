@@ -99,13 +99,18 @@ class Walking(Task):
         names = self.sim.layout.joint_names
         other = {"left": "right", "right": "left", "waist": "waist"}
         index = np.array(
-            [names.index(f"{other[side]}_{rest}") for side, rest in (n.split("_", 1) for n in names)]
+            [
+                names.index(f"{other[side]}_{rest}")
+                for side, rest in (n.split("_", 1) for n in names)
+            ]
         )
         sign = np.array([-1.0 if "roll" in name or "yaw" in name else 1.0 for name in names])
         head = [-1, 1, -1, 1, -1, 1, 1, -1, -1, -1, -1]
         blocks = [len(head) + len(names) * block + index for block in range(3)]
         return {
-            "policy": Mirror(np.r_[np.arange(len(head)), np.ravel(blocks)], np.r_[head, sign, sign, sign]),
+            "policy": Mirror(
+                np.r_[np.arange(len(head)), np.ravel(blocks)], np.r_[head, sign, sign, sign]
+            ),
             "privileged": Mirror(np.array([0, 1, 2, 3, 5, 4, 7, 6]), np.r_[1, -1, np.ones(6)]),
             "action": Mirror(index, sign),
         }

@@ -1,0 +1,72 @@
+"""Makes datasets of recordings and of plain arrays."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import numpy.typing as npt
+
+from halo_impact_detector.detector import Detector
+from halo_impact_detector.errors import HaloError
+from halo_impact_detector.events import Frame, Touchdown
+from halo_impact_detector.recordings import Recording
+from halo_train.dataset import Dataset, StateSpace
+from halo_train.trial import Trial, touchdown_table
+
+MOST_TOUCHDOWNS = 200_000
+"""The limit for one recording, about 16 hours of walking."""
+_KEPT_FRAMES = 30_000
+"""Frames that calibrate the fall rules: up to twice this many, spread over the recording."""
+_FALLEN_TILT = 1.0
+_BEFORE_FALL = 2.0
+
+
+def recorded_dataset(recording: Recording, name: str) -> tuple[Dataset, list[Frame]]:
+    """Return a recording as one trial for each spell on its feet, and its upright frames."""
+    size, detector = len(recording.robot.state_names), Detector(recording.robot)
+    trials: list[Trial] = []
+    touchdowns: list[Touchdown] = []
+    frames: list[Frame] = []
+    down, seen, thinning, count = False, 0, 1, 0
+    for event in (e for samples in recording for e in detector.update(samples)[0]):
+        if isinstance(event, Touchdown):
+            touchdowns += [] if down else [event]
+            if (count := count + 1) > MOST_TOUCHDOWNS:
+                raise HaloError(
+                    f"{name} has over {MOST_TOUCHDOWNS:,} touchdowns. Fit a part of it."
+                )
+        elif event.tilt > _FALLEN_TILT and not down:
+            trials.append(Trial(touchdown_table(touchdowns, size), fall_time=event.time))
+            touchdowns, down = [], True
+            while frames and 0 <= event.time - frames[-1].time < _BEFORE_FALL:
+                frames.pop()
+        elif not (down := down and not event.tilt < _FALLEN_TILT / 3):
+            frames += [event] if (seen := seen + 1) % thinning == 0 else []
+            if len(frames) > 2 * _KEPT_FRAMES:
+                frames, thinning = frames[::2], 2 * thinning
+    trials.append(Trial(touchdown_table(touchdowns, size)))
+    info = {"source": "recorded", "name": name}
+    return Dataset(StateSpace.of(recording.robot), trials, info), frames
+
+
+def array_dataset(
+    returns: Iterable[npt.ArrayLike], name: str, state_names: Sequence[str] | None
+) -> Dataset:
+    """Return a dataset of (N, K, nx) returns, of a list of (K, nx) ones, or of one (K, nx)."""
+    try:
+        runs = [np.asarray(run, float) for run in returns]
+        runs = [np.stack(runs)] if runs and runs[0].ndim == 1 else runs
+    except (ValueError, TypeError) as error:
+        raise HaloError(f"The returns are not arrays of numbers: {error}") from error
+    if not runs or any(run.ndim != 2 or run.shape[1] != runs[0].shape[1] for run in runs):
+        raise HaloError(
+            "Give returns of shape (trajectories, steps, values), or a list of (steps, values)."
+        )
+    size = runs[0].shape[1]
+    names = list(state_names or (f"x{index}" for index in range(size)))
+    if len(names) != size:
+        raise HaloError(f"There are {len(names)} state names for {size} values.")
+    trials = [
+        Trial(touchdown_table([Touchdown(float(k), 0, x) for k, x in enumerate(run)], size))
+        for run in runs
+    ]
+    return Dataset(StateSpace(name, ["impact"], names, [""] * size), trials, {"source": "array"})

@@ -1,0 +1,56 @@
+"""Fits the recipe to the data at hand, so that a short recording gets a small model."""
+
+from dataclasses import replace
+
+from torch import nn
+
+from halo_train.recipe import Recipe
+from halo_train.rom.networks import ReducedModel
+from halo_train.rom.returns import Returns
+
+LEAST_PAIRS = 24
+_LINEAR_BELOW, _SMALL_BELOW = 600, 4000
+"""Training pairs under which the networks have no hidden layer, and small ones."""
+_PAIRS_PER_DIMENSION = 25
+
+
+def sized_to_data(
+    recipe: Recipe, train: Returns, suggested_size: int, *, transients: bool, simulated: bool
+) -> Recipe:
+    """Return the recipe with networks and a budget that the training pairs can support."""
+    pairs, state_size = int((train.following > 0).sum()), train.state.shape[1]
+    size = min(recipe.latent_size, state_size)
+    if not simulated:
+        recipe = replace(recipe, later_windows=0.5)
+    if not simulated and "latent_size" not in recipe.chosen:
+        size = max(
+            1,
+            min(size, pairs // _PAIRS_PER_DIMENSION, max(suggested_size, min(4, state_size // 2))),
+        )
+    if not transients:
+        recipe = replace(recipe, decrease_weight=0.0)
+    if not (transients and train.doomed.any()):
+        recipe = replace(recipe, margin_weight=0.0)
+    if pairs < _LINEAR_BELOW:
+        recipe = replace(recipe, hidden=(), map_hidden=(), learning_rate=1e-2)
+    elif pairs < _SMALL_BELOW and not simulated:
+        recipe = replace(recipe, hidden=(64, 32), map_hidden=(32, 32))
+    kept = simulated or "steps" in recipe.chosen
+    steps = recipe.steps if kept else min(recipe.steps, 600 + pairs // 2)
+    return replace(recipe, latent_size=size, steps=steps)
+
+
+def for_adapting(recipe: Recipe, model: ReducedModel) -> Recipe:
+    """Return the recipe for gently training an existing model on."""
+    hidden, map_hidden = (
+        tuple(layer.out_features for layer in layers if isinstance(layer, nn.Linear))[:-1]
+        for layers in (model.encoder, model.latent_map.layers)
+    )
+    return replace(
+        recipe,
+        latent_size=model.latent_size,
+        hidden=hidden,
+        map_hidden=map_hidden,
+        learning_rate=3e-4,
+        steps=recipe.steps if "steps" in recipe.chosen else min(recipe.steps, 600),
+    )
