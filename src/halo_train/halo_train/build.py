@@ -9,6 +9,7 @@ from halo_rom.bundle import POLICY, Bundle
 from halo_sim.policy.loading import Policy, load_policy
 from halo_sim.system import System
 from halo_train.collect import collect
+from halo_train.dataset import Dataset
 from halo_train.evaluate import Evaluation
 from halo_train.physical_level import check_region
 from halo_train.recipe import Recipe
@@ -29,6 +30,7 @@ def build(
     recipe: Recipe,
     out: Path,
     *,
+    dataset: Dataset | None = None,
     seed: int = 0,
     runner: Runner | None = None,
     device: str = "cpu",
@@ -36,7 +38,7 @@ def build(
     keep_work: bool = False,
     command: str = "",
 ) -> Bundle:
-    """Collect, fit, check the region, calibrate the fall warning, score and report.
+    """Collect unless given a dataset, fit, check the region, add the fall warning and report.
 
     Shards and checkpoints go into `out`/work, so the same call resumes after an interruption.
     """
@@ -46,7 +48,7 @@ def build(
     work.mkdir(parents=True, exist_ok=True)
     (work / ".gitignore").write_text("*\n")
     runner = replace(runner or Runner(), cache=work / "trials")
-    dataset = collect(system, policy, recipe, work / "dataset", seed=seed, runner=runner)
+    dataset = dataset or collect(system, policy, recipe, work / "dataset", seed=seed, runner=runner)
     session = Session(seed, device, runner.progress, work / "checkpoint.pt")
     bundle = fit([dataset], recipe, session, command=command)
     bundle = bundle.updated(

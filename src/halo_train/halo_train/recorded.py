@@ -9,43 +9,50 @@ from halo_impact_detector.detector import Detector
 from halo_impact_detector.errors import HaloError
 from halo_impact_detector.events import Frame, Touchdown
 from halo_impact_detector.recordings import Recording
+from halo_impact_detector.robot import Robot
 from halo_train.dataset import Dataset, StateSpace
 from halo_train.trial import Trial, touchdown_table
 
 MOST_TOUCHDOWNS = 200_000
 """The limit for one recording, about 16 hours of walking."""
-_KEPT_FRAMES = 30_000
-"""Frames that calibrate the fall rules: up to twice this many, spread over the recording."""
-_FALLEN_TILT = 1.0
+_KEPT_FRAMES = 60_000
+"""Frames that calibrate the fall rules: the first 20 minutes of stepping."""
+_FALLEN_TILT, _UPRIGHT_TILT = 1.0, 0.3
 _BEFORE_FALL = 2.0
 
 
 def recorded_dataset(recording: Recording, name: str) -> tuple[Dataset, list[Frame]]:
-    """Return a recording as one trial for each spell on its feet, and its upright frames."""
-    size, detector = len(recording.robot.state_names), Detector(recording.robot)
-    trials: list[Trial] = []
-    touchdowns: list[Touchdown] = []
+    """Run the detector over a recording, and return what `events_dataset` makes of it."""
+    detector = Detector(recording.robot)
+    events = (event for samples in recording for event in detector.update(samples)[0])
+    return events_dataset(events, recording.robot, name)
+
+
+def events_dataset(
+    events: Iterable[Touchdown | Frame], robot: Robot, name: str
+) -> tuple[Dataset, list[Frame]]:
+    """Return one trial for each spell that the robot is on its feet, and its upright frames."""
+    size, trials, touchdowns = len(robot.state_names), [], []
     frames: list[Frame] = []
-    down, seen, thinning, count = False, 0, 1, 0
-    for event in (e for samples in recording for e in detector.update(samples)[0]):
+    down, count = False, 0
+    for event in events:
         if isinstance(event, Touchdown):
-            touchdowns += [] if down else [event]
-            if (count := count + 1) > MOST_TOUCHDOWNS:
-                raise HaloError(
-                    f"{name} has over {MOST_TOUCHDOWNS:,} touchdowns. Fit a part of it."
-                )
-        elif event.tilt > _FALLEN_TILT and not down:
+            count += 1
+            if count > MOST_TOUCHDOWNS:
+                raise HaloError(f"{name} has over {MOST_TOUCHDOWNS:,} touchdowns. Fit part of it.")
+            if not down:
+                touchdowns.append(event)
+        elif down:
+            down = not event.tilt < _UPRIGHT_TILT
+        elif event.tilt > _FALLEN_TILT:
             trials.append(Trial(touchdown_table(touchdowns, size), fall_time=event.time))
             touchdowns, down = [], True
             while frames and 0 <= event.time - frames[-1].time < _BEFORE_FALL:
                 frames.pop()
-        elif not (down := down and not event.tilt < _FALLEN_TILT / 3):
-            frames += [event] if (seen := seen + 1) % thinning == 0 else []
-            if len(frames) > 2 * _KEPT_FRAMES:
-                frames, thinning = frames[::2], 2 * thinning
+        elif event.stepping and len(frames) < _KEPT_FRAMES:
+            frames.append(event)
     trials.append(Trial(touchdown_table(touchdowns, size)))
-    info = {"source": "recorded", "name": name}
-    return Dataset(StateSpace.of(recording.robot), trials, info), frames
+    return Dataset(StateSpace.of(robot), trials, {"source": "recorded", "name": name}), frames
 
 
 def array_dataset(
