@@ -1,0 +1,1 @@
+"""ROS 2 nodes. They convert messages and call the plain Python beside this package."""

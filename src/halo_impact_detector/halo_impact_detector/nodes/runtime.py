@@ -1,0 +1,72 @@
+"""Starts a node, runs it, and ends it quietly on Ctrl-C.
+
+An rclpy executor costs about a millisecond a message, which 500 Hz streams cannot afford. So each
+node reads its streams itself, in `work`, and the executor serves the rest between those calls.
+Everything runs in one thread.
+"""
+
+import os
+import signal
+import sys
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from importlib import import_module
+from typing import Any
+
+from halo_impact_detector.errors import HaloError
+
+TURN = 0.04
+"""Seconds between the executor's turns. `work` should return about this often."""
+
+
+def run(module: str, node_class: str) -> int:
+    """Run a node until its `work` returns False or a signal comes, and return the exit code.
+
+    The node is named and not passed, so that Ctrl-C is handled during the slow imports too.
+    """
+    _on_signal(lambda *_: os._exit(0))
+    # One robot's matrices are tiny, and idle BLAS threads spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    import rclpy
+    from rclpy.signals import SignalHandlerOptions
+
+    make_node = getattr(import_module(module), node_class)
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        _spin(make_node())
+    except HaloError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 1
+    finally:
+        # A launcher repeats the terminal's Ctrl-C, which must not kill a node that is leaving.
+        _on_signal(signal.SIG_IGN)
+        rclpy.try_shutdown()
+    return 0
+
+
+def _spin(node: Any) -> None:
+    from rclpy.executors import SingleThreadedExecutor, TimeoutException
+
+    signals: list[int] = []
+    _on_signal(lambda number, _: signals.append(number))
+    executor, due = SingleThreadedExecutor(), 0.0
+    executor.add_node(node)
+    try:
+        while not signals and node.work():
+            if time.monotonic() < due:
+                continue
+            with suppress(TimeoutException):
+                while True:
+                    handler, _, _ = executor.wait_for_ready_callbacks(timeout_sec=0)
+                    handler()
+                    handler.result()
+            due = time.monotonic() + TURN
+    finally:
+        executor.shutdown()
+        node.destroy_node()
+
+
+def _on_signal(handler: Callable[[int, Any], None] | signal.Handlers) -> None:
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, handler)
