@@ -6,7 +6,7 @@ import numpy as np
 
 from halo_impact_detector.arrays import Array
 from halo_impact_detector.events import Frame, Touchdown
-from halo_rom.bundle import Bundle
+from halo_rom.bundle import HORIZON, Bundle
 from halo_rom.fall_alarm import FallAlarm
 from halo_rom.judgement import Judge, Judgement
 from halo_rom.status import Level, Status
@@ -30,9 +30,12 @@ class Monitor:
         HaloError: the bundle's alarms are damaged.
     """
 
-    def __init__(self, bundle: Bundle) -> None:
+    def __init__(self, bundle: Bundle, horizon: int = HORIZON) -> None:
         self.bundle = bundle
-        self._judge, self._steps, self._fall = Judge(bundle), StepAlarms(bundle), FallAlarm(bundle)
+        self.last_step: Judgement | None = None
+        """The latest touchdown of the present run of steps."""
+        self._judge = Judge(bundle, horizon)
+        self._steps, self._fall = StepAlarms(bundle), FallAlarm(bundle)
         self._steady = _STEADY.get(bundle.region.method, "inside the region of attraction")
         self.reset()
 
@@ -62,7 +65,7 @@ class Monitor:
             return None
         if touchdown.time < self._touchdown_time:
             self.reset()
-        first = self._last is None or touchdown.after_gap
+        first = self.last_step is None or touchdown.after_gap
         seconds = math.nan if first else touchdown.time - self._touchdown_time
         if seconds > 2 * self._steps.longest_step:
             self._judge.forget()
@@ -78,7 +81,9 @@ class Monitor:
 
     def on_frame(self, frame: Frame) -> Status:
         """Look for a fall or a late step between touchdowns."""
-        rest = frame.tilt + frame.height + sum(frame.swing_foot) + sum(frame.acceleration)
+        rest = sum(
+            frame.swing_foot.tolist() + frame.acceleration.tolist(), frame.tilt + frame.height
+        )
         fault = self._fault(frame.time, frame.swing, frame.state)
         if fault is None and (len(frame.swing_foot), len(frame.acceleration)) != (6, 3):
             fault = "the swing foot needs 6 values and the acceleration 3"
@@ -122,7 +127,7 @@ class Monitor:
         return None
 
     def _grace(self) -> float:
-        return self._steps.longest_step if self._last is None else 0.0
+        return self._steps.longest_step if self.last_step is None else 0.0
 
     def _stale(self, time: float, reason: str) -> Status:
         self._fall.forget()
@@ -137,12 +142,12 @@ class Monitor:
         self._remember(None)
 
     def _remember(self, judgement: Judgement | None) -> None:
-        self._last = judgement
+        self.last_step = judgement
         if self._fall.network is not None:
             self._fall.network.on_step(judgement)
 
     def _decide(self, time: float) -> Status:
-        last, warning = self._last, self._steps.reason
+        last, warning = self.last_step, self._steps.reason
         if self._fall.reason is not None:
             level, reason = Level.CRITICAL, self._fall.reason
         elif warning is not None:

@@ -4,8 +4,8 @@ import math
 from typing import Any
 
 import numpy as np
-from halo_impact_detector.detector import Detector
 
+from halo_impact_detector.detector import Detector
 from halo_impact_detector.events import Touchdown
 from halo_impact_detector.robot import Robot
 from halo_impact_detector.samples import Samples
