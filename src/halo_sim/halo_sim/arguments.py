@@ -18,7 +18,7 @@ def add_system_arguments(parser: argparse.ArgumentParser) -> None:
         "--policy",
         metavar="P",
         help="an ONNX file, or an export folder of mjlab, Isaac Lab or Unitree's RL repositories "
-        "(default: the shipped policy)",
+        "(default: the one kept with --model, or else the shipped one)",
     )
     add_plugin_argument(parser)
     parser.add_argument(
@@ -41,10 +41,13 @@ def add_plugin_argument(parser: argparse.ArgumentParser) -> None:
 
 
 def system_from_arguments(args: argparse.Namespace) -> tuple["System", "Policy"]:
-    """Load the system and its policy, and say what had to be assumed."""
+    """Load the system and its policy, and say what had to be assumed. The system may be a variant."""
+    from halo_rom.bundle import stored_policy
     from halo_sim.policy.loading import load_matching
 
-    system, policy = load_matching(args.system, args.policy, args.plugin, args.robot_model)
+    model = getattr(args, "model", None)
+    path = stored_policy(model) if args.policy is None and model is not None else args.policy
+    system, policy = load_matching(args.system, path, args.plugin, args.robot_model)
     for note in policy.notes:
         print(note, file=sys.stderr)
     return system, policy

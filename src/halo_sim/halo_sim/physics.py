@@ -1,6 +1,7 @@
 """Steps a batch of MuJoCo states in MuJoCo's own threads."""
 
 import os
+import sys
 
 import mujoco
 import numpy as np
@@ -10,11 +11,19 @@ from halo_impact_detector.arrays import Array
 
 _CTRL = int(mujoco.mjtState.mjSTATE_CTRL)
 _FORCES = int(mujoco.mjtState.mjSTATE_XFRC_APPLIED)
+_thread_limit = sys.maxsize
 
 
 def available_cores() -> int:
     """Return how many cores this process may use."""
-    return len(os.sched_getaffinity(0))
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _thread_limit)
+
+
+def limit_threads(count: int) -> None:
+    """Cap the cores that this process's simulators take, as a worker that shares a machine must."""
+    global _thread_limit
+    _thread_limit = max(count, 1)
 
 
 class Physics:

@@ -88,7 +88,7 @@ class Simulator:
         self.physics.qvel[robots] = random_qvel if qvel is None else qvel
         self._push_force[robots], self.paused[robots], self._fresh[robots] = 0, False, True
         self.sensors.reset(robots)
-        _, data = self.physics.simulate(robots, self._ctrl()[robots], 1)
+        _, data = self.physics.simulate(robots, self.controls()[robots], 1)
         self._raw[robots] = np.concatenate([self.physics.state[robots, None], data], axis=2)
         sample = self.sensors.measure(self.physics.state[robots, None], data, robots)
         for field in fields(sample):
@@ -123,7 +123,7 @@ class Simulator:
         self.last_action[:] = action
         robots, state = np.flatnonzero(~self.paused), self.physics.state
         after, data = self.physics.simulate(
-            robots, self._ctrl()[robots], self.steps, self._forces(robots)
+            robots, self.controls()[robots], self.steps, self._forces(robots)
         )
         # MuJoCo evaluates sensors before it steps, so each reading goes with the state before.
         raw, size = np.repeat(self._raw, self.steps, axis=1), state.shape[1]
@@ -140,7 +140,7 @@ class Simulator:
         states, data = np.split(raw, [self.physics.state.shape[1]], axis=2)
         return self.sensors.measure(states, data), self.sensors.truth(states, data)
 
-    def _ctrl(self) -> Array:
+    def controls(self) -> Array:
         """Return (B, nu) inputs. Servos that the policy does not drive hold the rest pose."""
         held = self._rest[self.model.jnt_qposadr[self.model.actuator_trnid[:, 0]]]
         ctrl = np.tile(held * (self.model.actuator_biasprm[:, 1] != 0), (self.count, 1))

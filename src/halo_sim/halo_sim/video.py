@@ -12,8 +12,7 @@ from halo_impact_detector.errors import HaloError, unknown
 
 _H264 = ["-c:v", "libx264", "-preset", "veryfast", "-pix_fmt", "yuv420p"]
 _GIF_FILTER = (
-    "fps=12.5,split[a][b];[a]palettegen=max_colors=64[p];"
-    "[b][p]paletteuse=dither=none:diff_mode=rectangle"
+    "split[a][b];[a]palettegen=max_colors=48[p];[b][p]paletteuse=dither=none:diff_mode=rectangle"
 )
 _ENCODINGS = {
     ".mp4": [*_H264, "-movflags", "+faststart"],

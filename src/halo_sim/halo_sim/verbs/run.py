@@ -4,7 +4,6 @@ import argparse
 import math
 import sys
 import time
-from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,12 +14,10 @@ from halo_sim.arguments import add_system_arguments, system_from_arguments
 
 if TYPE_CHECKING:
     from halo_rom.bundle import Bundle
-    from halo_sim.monitored import MonitoredRun
     from halo_sim.policy.loading import Policy
     from halo_sim.system import System
 
 EXAMPLE = "halo run g1 --duration 10 --push 0,250@3 --push -800,0@7 --video pushes.mp4"
-_FRAME_RATE = 25
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -56,6 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> dict[str, Any]:
     from halo_rom.display import summary_line
     from halo_sim.monitored import MonitoredRun
+    from halo_sim.narration import Narrator
     from halo_sim.pushes import parse_push
 
     pushes = [parse_push(text) for text in args.push]
@@ -68,23 +66,27 @@ def run(args: argparse.Namespace) -> dict[str, Any]:
     if args.command is not None:
         walk.sim.command[:] = args.command
     with ExitStack() as stack:
-        film = _film(args.video, walk, stack) if args.video else None
+        if args.video:
+            from halo_sim.filming import filming
+
+            film = stack.enter_context(filming(args.video, walk.sim))
         if args.record:
             from halo_impact_detector.recordings import BagWriter
 
             bag = stack.enter_context(BagWriter(args.record, system.robot))
-        show = _show(args.view and bundle is not None, system.robot.feet, stack)
+        panel = args.view and bundle is not None
+        narrator = stack.enter_context(closing(Narrator(system.robot.feet, panel)))
         paced, began, interrupted = args.view and sys.stdout.isatty(), time.monotonic(), False
         try:
             while not walk.over:
                 samples, truth, results = walk.step()
                 if args.record:
                     bag.write(samples)
-                if film is not None:
-                    film(truth, results if bundle else [])
+                if args.video:
+                    film(truth, results)
                 if paced:
                     time.sleep(max(began + walk.time - time.monotonic(), 0))
-                show(results)
+                narrator.show(results)
                 if walk.time >= args.duration - 1e-6:
                     break
         except KeyboardInterrupt:  # The bag and the video are still worth finishing.
@@ -124,48 +126,3 @@ def _bundle(args: argparse.Namespace, system: "System", policy: "Policy") -> "Bu
         file=sys.stderr,
     )
     return None
-
-
-def _show(panel: bool, feet: Sequence[str], stack: ExitStack) -> Callable[[Sequence[Any]], None]:
-    """Return the function that shows one control period's results."""
-    from halo_impact_detector.events import Touchdown
-    from halo_rom.display import status_line, step_line
-    from halo_rom.status import Level, Status
-    from halo_rom.terminal_view import TerminalView
-
-    view = stack.enter_context(closing(TerminalView(feet))) if panel else None
-    status = Status(0.0, Level.IDLE, "")
-
-    def show(results: Sequence[Any]) -> None:
-        nonlocal status
-        for result in results:
-            if view is not None:
-                view.update(result)
-            elif isinstance(result, Touchdown):
-                print(f"{result.time:8.2f} s  {feet[result.foot]}", flush=True)
-            elif not isinstance(result, Status):
-                print(step_line(result, status, feet=feet), flush=True)
-            else:
-                status = result
-                if result is results[-1] or isinstance(results[-1], Status):
-                    print(status_line(status), flush=True)
-
-    return show
-
-
-def _film(path: Path, walk: "MonitoredRun", stack: ExitStack) -> Callable[..., None]:
-    """Return the function that films one control period."""
-    from halo_sim.filming import SIZE, Camera
-    from halo_sim.video import writing_video
-
-    write = stack.enter_context(writing_video(path, SIZE, _FRAME_RATE))
-    camera, frames = stack.enter_context(closing(Camera(walk.sim))), 0
-
-    def film(truth: Any, results: Sequence[Any]) -> None:
-        nonlocal frames
-        camera.follow(truth, list(results))
-        while frames / _FRAME_RATE < walk.time - 1e-6:
-            write(camera.picture().tobytes())
-            frames += 1
-
-    return film
