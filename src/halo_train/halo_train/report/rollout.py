@@ -1,0 +1,125 @@
+"""Nine steps of true, reconstructed and predicted states."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from halo_impact_detector.arrays import Array
+from halo_rom.bundle import HORIZON, Bundle
+from halo_train.report import drawing
+from halo_train.report.boundary import feature_labels
+from halo_train.report.drawing import BLUE, GREEN, INK, ORANGE, NotDrawnError, Plate
+from halo_train.report.recorded import Recorded
+from halo_train.report.sources import Run, Sources
+
+_BASE = ("base.position.", "base.linear_velocity.")
+_MOST_PANELS = 8
+
+
+def held_out_rollout(sources: Sources) -> Plate:
+    """Draw a typical one of the held-out runs that have a transient to predict."""
+    if not sources.runs:
+        raise NotDrawnError("The bundle holds no held-out runs. `halo fit` stores some.")
+    bundle, region = sources.bundle, sources.region
+    runs = sorted(sources.runs, key=lambda r: -region.value(bundle.encode(r.states[0], r.feet[0])))
+    far = sorted(runs[: max(len(runs) // 3, 1)], key=lambda run: _error(bundle, run))
+    run = far[len(far) // 2]
+    return _plate(
+        sources,
+        run,
+        f"A held-out {sources.origin} run: of the {len(far)} stored runs that start farthest from "
+        "z*, the one with the median error.",
+    )
+
+
+def recorded_rollout(sources: Sources) -> Plate:
+    """Draw the middle of the recording's longest unbroken walk."""
+    recorded, stride = _recorded(sources), sources.bundle.steps_per_return
+    walks = np.split(np.arange(len(recorded.time)), np.flatnonzero(~recorded.follows))
+    walk = max(walks, key=len)[::stride]
+    if len(walk) < 2:
+        raise NotDrawnError("The recording has no two consecutive returns to predict between.")
+    rows = walk[max(len(walk) - HORIZON - 1, 0) // 2 :][: HORIZON + 1]
+    start, end = recorded.time[rows[[0, -1]]]
+    return _plate(
+        sources,
+        Run(recorded.states[rows], recorded.feet[rows]),
+        f"The middle of the longest unbroken walk in {recorded.path}, {start:.1f} to {end:.1f} s.",
+    )
+
+
+def recorded_timeline(sources: Sources) -> Plate:
+    """Draw how every touchdown of the recording sits with the model."""
+    recorded, bundle = _recorded(sources), sources.bundle
+    latent = bundle.encode(recorded.states, recorded.feet)
+    figure, axes = drawing.panels(2 if bundle.region.c_star > 0 else 1, 3.0)
+    caption = f"The {len(latent):,} touchdowns of {recorded.path}."
+    marks = {"marker": "o", "ms": 3, "lw": 0.6, "rasterized": len(latent) > 1000}
+    gap = _rms(bundle, recorded.states, bundle.decode(latent, recorded.feet), recorded.feet)
+    axes[-1].plot(recorded.time, gap, color=GREEN, **marks)
+    axes[-1].set(xlabel="Time (s)", ylabel="Normalised RMS error", title="Reconstruction")
+    axes[-1].set_ylim(bottom=0)
+    if bundle.region.c_star > 0:
+        ratio = bundle.region.ratio(latent)
+        axes[0].semilogy(recorded.time, ratio.clip(1e-12), color=ORANGE, **marks)
+        axes[0].axhline(1, color=BLUE)
+        axes[0].set(xlabel="Time (s)", ylabel="$V\\,/\\,c^*$")
+        axes[0].set_title(f"Against the {sources.region_name}")
+        caption += f" {np.sum(ratio > 1):,} lie outside the {sources.region_name}, above the line."
+    return Plate(figure, caption)
+
+
+def _recorded(sources: Sources) -> Recorded:
+    if sources.recorded is None or not len(sources.recorded.time):
+        raise NotDrawnError("The detector found no touchdown in the recording.")
+    return sources.recorded
+
+
+def _plate(sources: Sources, run: Run, opening: str) -> Plate:
+    caption = (
+        f"{opening} The prediction sees only {sources.step_name} 0, and its normalised RMS error "
+        f"is {_error(sources.bundle, run):.2f}. A reconstruction is the true state, encoded and "
+        "decoded."
+    )
+    if len(set(run.feet)) > 1:
+        caption += " One foot's states are mirrored to read as the other's."
+    return Plate(_draw(sources, run), caption)
+
+
+def _draw(sources: Sources, run: Run) -> Figure:
+    bundle, labels, scaling = sources.bundle, feature_labels(sources), sources.bundle.normalisation
+    rebuilt = bundle.decode(bundle.encode(run.states, run.feet), run.feet)
+    predicted = np.vstack([rebuilt[:1], _predicted(bundle, run)])
+    true, rebuilt, predicted = (
+        scaling.sign[run.feet] * np.take_along_axis(states, scaling.index[run.feet], axis=1)
+        for states in (run.states, rebuilt, predicted)
+    )
+    shown = [i for i, name in enumerate(bundle.state_names) if name.startswith(_BASE)]
+    shown = shown or list(range(len(labels)))[:_MOST_PANELS]
+    figure, panels = drawing.panels((len(shown) + 1) // 2, 4.8, rows=2)
+    for axes, feature in zip(panels, shown, strict=False):
+        axes.plot(true[:, feature], "o-", color=INK, lw=1.1, label="True")
+        axes.plot(rebuilt[:, feature], "s", color=GREEN, mfc="none", ms=6, label="Reconstructed")
+        axes.plot(predicted[:, feature], "--", color=BLUE, lw=1.9, label="Predicted")
+        axes.set_title(labels[feature], parse_math=False)
+        # Without a least height, a value that hardly moves would look badly predicted.
+        low, high = axes.get_ylim()
+        room = max(scaling.scale[feature] - (high - low), 0) / 2
+        axes.set_ylim(low - room, high + room)
+        drawing.count_along_x(axes)
+    for axes in panels[len(panels) // 2 :]:
+        axes.set_xlabel(sources.step_name.capitalize())
+    drawing.shared_legend(figure)
+    return figure
+
+
+def _predicted(bundle: Bundle, run: Run) -> Array:
+    return bundle.predict(run.states[0], int(run.feet[0]), len(run.feet) - 1).states
+
+
+def _error(bundle: Bundle, run: Run) -> float:
+    return float(_rms(bundle, run.states[1:], _predicted(bundle, run), run.feet[1:]).mean())
+
+
+def _rms(bundle: Bundle, true: Array, model: Array, feet: Array) -> Array:
+    gap = bundle.normalisation.apply(true, feet) - bundle.normalisation.apply(model, feet)
+    return np.asarray(np.sqrt(np.square(gap).mean(axis=1)))

@@ -1,0 +1,63 @@
+"""What a report draws on: a bundle, its attachments and perhaps a recording."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from halo_impact_detector.arrays import Array
+from halo_rom.bundle import Bundle
+from halo_train.report.recorded import Recorded
+
+EVALUATE = "`halo evaluate SYSTEM --model DIR --save`"
+
+
+@dataclass(frozen=True)
+class Run:
+    """Consecutive returns."""
+
+    states: Array
+    """(K, nx)"""
+    feet: Array
+    """(K,)"""
+
+
+@dataclass(frozen=True)
+class Decoded:
+    """Latent states that were decoded and simulated."""
+
+    latent: Array
+    """(N, nz)"""
+    stayed_up: Array
+    """(N,)"""
+
+
+class Sources:
+    """An attachment that the bundle lacks reads as empty."""
+
+    def __init__(self, bundle: Bundle, recorded: Recorded | None = None) -> None:
+        self.bundle, self.region, self.recorded = bundle, bundle.region, recorded
+        self.fit: dict[str, Any] = bundle.attachment("fit") or {}
+        self.evaluation: dict[str, Any] = bundle.attachment("evaluation") or {}
+        self.push_test: dict[str, Any] = bundle.attachment("push_test") or {}
+        self.origin = str(bundle.manifest.get("data", {}).get("source", "unknown"))
+        """Where the training data came from: "simulated", "recorded" or both."""
+        self.region_name = "envelope" if bundle.region.method == "envelope" else "region"
+        self.step_name = "stride" if bundle.steps_per_return > 1 else "step"
+
+    @cached_property
+    def runs(self) -> list[Run]:
+        """Held-out runs."""
+        examples = self.fit.get("examples", [])
+        runs = [Run(np.array(e["states"], float), np.array(e["feet"], int)) for e in examples]
+        return [run for run in runs if len(run.feet) > 1]
+
+    @cached_property
+    def decoded(self) -> dict[str, Decoded]:
+        """The simulated samples of the "region" and of the "hypercube"."""
+        return {
+            name: Decoded(np.array(points["latent"], float), np.array(points["stayed_up"], bool))
+            for name, points in self.evaluation.get("points", {}).items()
+            if len(points["latent"])
+        }
