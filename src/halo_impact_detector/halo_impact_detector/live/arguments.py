@@ -1,10 +1,12 @@
 """The command-line options of every verb that listens to a robot."""
 
 import argparse
+from typing import TYPE_CHECKING
 
 from halo_impact_detector.live import sdk
-from halo_impact_detector.live.source import LiveRobot
-from halo_impact_detector.robot import load_robot
+
+if TYPE_CHECKING:
+    from halo_impact_detector.live.source import LiveRobot
 
 
 def add_live_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,8 +27,11 @@ def add_live_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--ignore-crc", action="store_true", help="keep messages with a wrong CRC")
 
 
-def live_from_arguments(args: argparse.Namespace) -> LiveRobot:
+def live_from_arguments(args: argparse.Namespace) -> "LiveRobot":
     """Start to listen as the options of `add_live_arguments` say."""
+    from halo_impact_detector.live.source import LiveRobot
+    from halo_impact_detector.robot import load_robot
+
     return LiveRobot(
         args.interface,
         domain=args.domain,

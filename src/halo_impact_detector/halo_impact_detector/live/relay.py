@@ -16,7 +16,8 @@ from halo_impact_detector.live import sdk
 
 HEADER = struct.Struct("<qI")
 """Before each message: its time of receipt in nanoseconds, and its length. 0 means "listening"."""
-_PERIOD = 0.01
+_PERIOD = 0.004
+"""Seconds over which messages are gathered. It adds to an alarm's delay, and saves CPU."""
 _BACKLOG = 10_000
 """Messages kept for a parent that is busy. Beyond that the oldest go."""
 

@@ -11,13 +11,13 @@ from halo_impact_detector.errors import HaloError
 TOPIC = "rt/lowstate"
 SLOW_TOPIC = "rt/lf/lowstate"
 LOOPBACK = "lo"
-_MAX_DOMAIN = 232
+MAX_DOMAIN = 232
 
 
 def require(domain: int) -> None:
     """Raise HaloError unless the SDK is installed and `domain` is a DDS domain."""
-    if not 0 <= domain <= _MAX_DOMAIN:
-        raise HaloError(f"A DDS domain is from 0 to {_MAX_DOMAIN}, not {domain}. A G1 uses 0.")
+    if not 0 <= domain <= MAX_DOMAIN:
+        raise HaloError(f"A DDS domain is from 0 to {MAX_DOMAIN}, not {domain}. A G1 uses 0.")
     if importlib.util.find_spec("unitree_sdk2py") is None:
         raise HaloError(
             "This needs the 'unitree' extra, or the vendor's unitree_sdk2py. "

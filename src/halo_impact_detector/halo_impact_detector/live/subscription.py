@@ -82,7 +82,7 @@ class Subscription:
             raise HaloError(f"{self.fault}\nCheck that Python can import unitree_sdk2py.")
 
     def _supervise(self) -> None:
-        """In silence, see to the SDK. DDS binds to an address once, and stays deaf if it changes."""
+        """Start the SDK if need be. DDS binds to an address once, and is deaf if it changes."""
         self._checked, link = time.monotonic(), network.links().get(self.interface)
         if link != self._link:
             self._stop()

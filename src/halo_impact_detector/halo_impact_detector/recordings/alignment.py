@@ -11,7 +11,8 @@ from halo_impact_detector.samples import Samples
 
 _LONGEST_SPAN = 0.05
 """Most seconds between two IMU readings that are interpolated."""
-_AT_REST = np.array([1.0, 0, 0, 0, 0, 0, 0, 0, 0, 9.81])
+AT_REST = np.array([1.0, 0, 0, 0, 0, 0, 0, 0, 0, 9.81])
+"""The IMU row of a level robot that stands still."""
 _UNCOVERED = "Dropped {n} joint sample(s) that have no IMU reading within 50 ms on both sides."
 
 
@@ -25,7 +26,7 @@ def aligned(joints: Iterable[Row], imu: Iterable[Row] | None, notes: Notes) -> I
     blocks = in_order(joints, jumps, notes)
     if imu is None:
         for time, values in blocks:
-            yield _samples(time, values, np.tile(_AT_REST, (len(time), 1)))
+            yield _samples(time, values, np.tile(AT_REST, (len(time), 1)))
         return
     kept = dropped = 0
     for time, values, readings in _with_readings(blocks, in_order(imu, jumps, notes)):
@@ -42,7 +43,7 @@ def _with_readings(
     joints: Iterator[Block], imu: Iterator[Block]
 ) -> Iterator[tuple[Array, Array, Block]]:
     """Yield pieces of the joint stream, each with the block of IMU readings around it."""
-    readings = (np.array([-np.inf]), _AT_REST[None])
+    readings = (np.array([-np.inf]), AT_REST[None])
     for time, values in joints:
         while len(time):
             count = int(np.searchsorted(time, readings[0][-1], side="right"))
@@ -50,7 +51,7 @@ def _with_readings(
                 yield time[:count], values[:count], readings
                 time, values = time[count:], values[count:]
             else:
-                more = next(imu, (np.array([np.inf]), _AT_REST[None]))
+                more = next(imu, (np.array([np.inf]), AT_REST[None]))
                 readings = (np.r_[readings[0][-1], more[0]], np.r_[readings[1][-1:], more[1]])
 
 

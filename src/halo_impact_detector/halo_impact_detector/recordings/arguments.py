@@ -4,8 +4,10 @@ import argparse
 import sys
 from collections.abc import Iterable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from halo_impact_detector.recordings.recording import Recording, open_recording
+if TYPE_CHECKING:
+    from halo_impact_detector.recordings.recording import Recording
 
 
 def add_recording_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,8 +24,10 @@ def add_recording_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--ignore-crc", action="store_true", help="keep LowState with a wrong CRC")
 
 
-def recording_from_arguments(path: str | Path, args: argparse.Namespace) -> Recording:
+def recording_from_arguments(path: str | Path, args: argparse.Namespace) -> "Recording":
     """Open a recording as the options of `add_recording_arguments` say."""
+    from halo_impact_detector.recordings.recording import open_recording
+
     return open_recording(
         path,
         args.robot,

@@ -18,4 +18,8 @@ class Notes:
 
     def lines(self) -> list[str]:
         """Return the warnings in the order they first came up."""
-        return [text.replace("{n}", f"{count:,}") for text, count in self._counts.items()]
+        return [line for _, line in self.items()]
+
+    def items(self) -> list[tuple[str, str]]:
+        """Return each `text` with its warning."""
+        return [(text, text.replace("{n}", f"{n:,}")) for text, n in self._counts.items()]

@@ -10,7 +10,6 @@ from typing import Any
 
 from halo_impact_detector.atomic import replacing
 from halo_impact_detector.errors import HaloError
-from halo_impact_detector.events import Touchdown
 from halo_impact_detector.recordings import arguments
 
 EXAMPLE = "halo detect walk_bag --out touchdowns.csv"
@@ -27,6 +26,7 @@ def run(args: argparse.Namespace) -> dict[str, Any]:
     recording = arguments.recording_from_arguments(args.input, args)
     _check_output(args.out, recording.path)
     from halo_impact_detector.detector import Detector
+    from halo_impact_detector.events import Touchdown
 
     robot, detector = recording.robot, Detector(recording.robot)
     counts, start, duration = dict.fromkeys(robot.feet, 0), None, 0.0

@@ -82,11 +82,13 @@ class LowStateWriter(_Writer):
 
     def __init__(self, path: str | Path) -> None:
         super().__init__(path, {wire.ROS_TYPE: "/lowstate"})
+        self.messages = 0
 
     def write(self, messages: Iterable[tuple[int, bytes]]) -> None:
         """Append times of receipt in nanoseconds, with their CDR bytes."""
         for received, data in messages:
             self._bag.write(self._connections[wire.ROS_TYPE], received, data)
+            self.messages += 1
 
 
 @cache
