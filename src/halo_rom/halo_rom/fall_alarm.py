@@ -12,6 +12,7 @@ PREDICTED = "a fall is predicted"
 DOWN = "the robot is down"
 CALM_SECONDS = 0.5
 """How long the score must stay under the clearing threshold."""
+_FIRST_FRAMES = 8
 _DOWN_TILT = 1.3
 _DOWN_HEIGHT = 0.4
 """As a share of the usual height."""
@@ -51,27 +52,28 @@ class FallAlarm:
     def forget(self) -> None:
         """Drop the history after a break in the data. An alarm stands until data clears it."""
         self.score, self.probability, self._calm_since = -math.inf, math.nan, math.inf
+        self._frames = 0
         if self.network is not None:
             self.network.forget()
 
     def update(self, frame: Frame) -> None:
         """Take in a finite frame."""
-        signs = self._signs(frame)
+        signs, self._frames = self._signs(frame), self._frames + 1
+        # A robot on a gantry may do what it likes with its legs, and it takes the detector a
+        # moment to tell that a robot hangs.
+        grounded = frame.supported and self._frames > _FIRST_FRAMES
+        heard = signs if grounded else ("tilt", "sink") if self.reason == DOWN else ("tilt",)
         scores = {
-            REASONS[name]: (signs[name] - quiet) / span
+            REASONS[name]: (signs[name] - quiet) / span if name in heard else -math.inf
             for name, (quiet, span) in self._rules.items()
         }
         if self.network is not None:
             odds, (quiet, span) = self.network(frame), self._network_scale
-            self.probability = 0.5 + 0.5 * math.tanh(odds / 2)
+            self.probability = 0.5 + 0.5 * math.tanh(odds / 2) if grounded else math.nan
             # A network can say anything of a pose that it never saw, so it is heard only while
             # some physical sign is past its quiet value.
-            if max(scores.values()) > 0:
+            if grounded and max(scores.values()) > 0:
                 scores[PREDICTED] = (odds - quiet) / span
-        if not frame.supported and self.reason is None:
-            # A robot on a gantry may do what it likes with its legs.
-            scores = {REASONS["tilt"]: scores.get(REASONS["tilt"], -math.inf)}
-            self.probability = math.nan
         cause = max(scores, key=scores.__getitem__)
         self.score = scores[cause]
         if self.reason is None and self.score > self._raise:

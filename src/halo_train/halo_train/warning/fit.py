@@ -18,6 +18,8 @@ from halo_train.warning.network import train_network
 from halo_train.warning.rules import add_physical_rules, fit_rules
 from halo_train.warning.scenarios import RoamingPushes
 
+VARIANTS = ("full", "no-latent", "rules")
+"""The whole warning, a network that is blind to the latent model, and no network."""
 _NETWORK_SCALE = {"quiet": -2.0, "limit": 3.0}
 """The log-odds that score 0 and 1. They weigh the network against the rules."""
 _FEWEST_FALLS = 10
@@ -50,7 +52,7 @@ def add_fall_warning(
     false_alarm_rate: float = 0.01,
     seed: int = 0,
     runner: Runner | None = None,
-    use_latent: bool = True,
+    variant: str = "full",
 ) -> Bundle:
     """Return the bundle with a fall network, physical rules and their joint threshold.
 
@@ -63,7 +65,7 @@ def add_fall_warning(
             too few to vouch for it, the manifest records the lowest rate that they can.
         seed: of the trials and the training.
         runner: runs and caches the trials.
-        use_latent: False hides the latent model's outputs from the network, for an ablation.
+        variant: one of `VARIANTS`, for an ablation.
     """
     runner = runner or Runner()
     limit = push_limit(bundle, system, policy, seed, runner)
@@ -77,10 +79,10 @@ def add_fall_warning(
     if not len(examples.quiet):
         return bundle
     entry["rules"] = fit_rules(bundle, examples.quiet, examples.recoveries)
-    if falls >= _FEWEST_FALLS:
-        blind = 0 if use_latent else FallFeatures(bundle).step_size
+    if falls >= _FEWEST_FALLS and variant != "rules":
+        blind = FallFeatures(bundle).step_size if variant == "no-latent" else 0
         files["fall.onnx"] = train_network(examples, seed, blind=blind, progress=runner.progress)
-        network = _NETWORK_SCALE | {"features_version": FEATURES_VERSION, "latent": use_latent}
+        network = _NETWORK_SCALE | {"features_version": FEATURES_VERSION}
         entry |= {"method": "network", "network": network}
     bundle = bundle.updated({"alarms": {"fall": entry}, "gait": {"push_limit": limit}}, files)
     plan = push_plan(CALIBRATION, system, limit, max(1, trials - len(training)))

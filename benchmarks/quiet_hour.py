@@ -1,0 +1,58 @@
+"""False alarms over an undisturbed hour of standing, walking, turning and changes of speed.
+
+python benchmarks/quiet_hour.py g1 --seed 11
+
+The hour is 60 robots of a minute each, with sensor noise and a new command about every 4 s.
+"""
+
+import argparse
+import sys
+from collections import Counter
+
+from halo_impact_detector.events import FRAME_PERIOD, Frame
+from halo_impact_detector.progress import ProgressBars
+from halo_rom.bundle import load_bundle
+from halo_rom.monitor import Monitor
+from halo_rom.status import Level
+from halo_sim.arguments import add_system_arguments, system_from_arguments
+from halo_train.shards import Runner
+from halo_train.trials import Plan, run_trials
+from halo_train.warning.scenarios import Roaming
+
+
+def report(bundle, trials):
+    """Print the time spent in each status. Return the number of robots that read CRITICAL."""
+    seconds, alarmed, peak = Counter(), 0, -float("inf")
+    for trial in trials:
+        monitor, own = Monitor(bundle), Counter()
+        for event in trial.events():
+            if isinstance(event, Frame):
+                status = monitor.on_frame(event)
+                own[status.level, status.reason] += FRAME_PERIOD
+                peak = max(peak, monitor.fall_score)
+            else:
+                monitor.on_touchdown(event)
+        alarmed += any(level == Level.CRITICAL for level, _ in own)
+        seconds += own
+    for (level, reason), spent in sorted(seconds.items()):
+        print(f"{spent:8.1f} s  {level.name:9}{reason}")
+    print(f"{seconds.total():8.1f} s  in all; the highest fall score was {peak:.2f}")
+    print(f"{sum(trial.fell for trial in trials)} robots fell, and {alarmed} read CRITICAL")
+    return alarmed
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    add_system_arguments(parser)
+    parser.add_argument("--model", metavar="DIR", help="a bundle (default: the shipped one)")
+    parser.add_argument("--minutes", type=int, default=60)
+    args = parser.parse_args()
+    system, policy = system_from_arguments(args)
+    bundle = load_bundle(args.model or system.name, system.robot)
+    plan = Plan("Roaming", Roaming(60.0), args.minutes, frames=True)
+    trials = run_trials(system, policy, plan, args.seed, Runner(ProgressBars()))
+    return 1 if report(bundle, trials) else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
