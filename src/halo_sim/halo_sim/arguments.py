@@ -41,7 +41,7 @@ def add_plugin_argument(parser: argparse.ArgumentParser) -> None:
 
 
 def system_from_arguments(args: argparse.Namespace) -> tuple["System", "Policy"]:
-    """Load the system and its policy, and say what had to be assumed. The system may be a variant."""
+    """Load the system and its policy, and print their notes. The system may be a variant."""
     from halo_rom.bundle import stored_policy
     from halo_sim.policy.loading import load_matching
 

@@ -1,4 +1,4 @@
-"""Sets policies side by side in physical terms. Latent volumes differ by model, and are left out."""
+"""Sets policies side by side in physical terms, since latent volumes differ by model."""
 
 import math
 from collections.abc import Sequence
@@ -17,6 +17,7 @@ from halo_sim.verdict import check_gait
 from halo_train.analysis.simulator_modes import simulator_eigenvalues
 from halo_train.push_response import AimedPushes, half_survived, recovery, stride_time
 from halo_train.recipe import load_recipe
+from halo_train.scenarios import Pushes
 from halo_train.shards import Runner
 from halo_train.trial import Trial
 from halo_train.trials import Plan, run_trials
@@ -26,7 +27,6 @@ _DIRECTIONS = (("forward", "backward"), ("left", "right"), ("up", "down"))
 _DOUBLINGS = 3
 _RECOVERY_SHARE = 0.7
 """The common push is this share of what the weakest policy survives in its weakest direction."""
-_RECOVERY_SECONDS = 5.0
 
 
 @dataclass(frozen=True)
@@ -124,7 +124,7 @@ class _Rig:
             least=force,
             limit=force,
             directions=ways,
-            seconds=_RECOVERY_SECONDS,
+            seconds=2 * self._usual.seconds,
         )
         stride = stride_time(robot, trials)
         result: dict[str, Any] = {"recovery": recovery(robot, trials), "stride_time": stride}
@@ -135,6 +135,10 @@ class _Rig:
         half_life = stride * math.log(0.5) / math.log(size) if stride and 0 < size < 1 else None
         return result | {"slowest_mode": {"per_stride": size, "half_life": half_life}}
 
+    @property
+    def _usual(self) -> Pushes:
+        return load_recipe(self.system.robot.name).single_push(0.0)
+
     def _directions(self) -> dict[str, tuple[float, ...]]:
         return {
             name: tuple((sign * np.eye(3)[axis]).tolist())
@@ -143,7 +147,7 @@ class _Rig:
         }
 
     def _run(self, stage: str, **settings: Any) -> list[Trial]:
-        usual = asdict(load_recipe(self.system.robot.name).single_push(0.0))
+        usual = asdict(self._usual)
         plan = Plan(stage, AimedPushes(**(usual | settings)), self.trials)
         return run_trials(self.system, self.policy, plan, self.seed, self.runner)
 
