@@ -21,7 +21,6 @@ class TaskEnv(VecEnv):
         self._period = task.sim.layout.control_period
         self.max_episode_length = round(task.recipe.episode_seconds / self._period)
         self.episode_length_buf = torch.zeros(self.num_envs, dtype=torch.long)
-        self.mirrors = task.mirrors()
         task.reset(np.arange(self.num_envs))
         self._observe()
 
@@ -54,20 +53,3 @@ class TaskEnv(VecEnv):
         groups = {"policy": self.task.sim.observe(), "privileged": self.task.privileged()}
         tensors = {name: torch.from_numpy(value).float() for name, value in groups.items()}
         self._observations = TensorDict(tensors, batch_size=[self.num_envs])
-
-
-def with_reflections(
-    env: TaskEnv, obs: TensorDict | None, actions: torch.Tensor | None
-) -> tuple[TensorDict | None, torch.Tensor | None]:
-    """Append each sample's mirror image to a batch."""
-
-    def doubled(name: str, values: torch.Tensor) -> torch.Tensor:
-        assert env.mirrors is not None
-        mirror = env.mirrors[name]
-        image = values[:, torch.as_tensor(mirror.index)] * values.new_tensor(mirror.sign)
-        return torch.cat([values, image])
-
-    if obs is not None:
-        groups = {name: doubled(name, values) for name, values in obs.items()}
-        obs = TensorDict(groups, batch_size=[2 * len(obs)])
-    return obs, None if actions is None else doubled("action", actions)

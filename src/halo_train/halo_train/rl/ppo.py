@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import torch
+from pytorch_optimizer import SOAP
 from rsl_rl.runners import OnPolicyRunner
 
 from halo_impact_detector.atomic import replacing
@@ -13,9 +14,10 @@ from halo_impact_detector.progress import Progress, silent
 from halo_sim.system import System
 from halo_train.onnx_graph import Graph
 from halo_train.rl.checkpoint import resume, save_checkpoint
-from halo_train.rl.env import TaskEnv, with_reflections
+from halo_train.rl.env import TaskEnv
 from halo_train.rl.hopping import Hopping
 from halo_train.rl.juggling import Juggling
+from halo_train.rl.symmetry import Symmetric
 from halo_train.rl.task import Task
 from halo_train.rl.walking import Walking
 
@@ -71,9 +73,7 @@ def train_policy(
     with (out / "training.log").open("a") as log, contextlib.redirect_stdout(log):
         runner = OnPolicyRunner(env, _config(env), str(out), device)
         runner.logger.git_status_repos.clear()
-        if runner.alg.symmetry is not None:
-            # rsl-rl would run the actor once more each batch, only to log a loss that is unused.
-            runner.alg.symmetry.compute_loss = lambda *_: torch.zeros(())
+        _customise(runner, env.task)
         runner.save = lambda *_: None  # rsl-rl's own checkpoints are not atomic.
         done = resume(runner, checkpoint)
         schedule(runner, done)
@@ -88,7 +88,6 @@ def _config(env: TaskEnv) -> dict[str, Any]:
     recipe = env.task.recipe
     network = {"class_name": "MLPModel", "activation": recipe.activation}
     spread = {"class_name": "GaussianDistribution", "init_std": recipe.init_std, "std_type": "log"}
-    symmetry = {"data_augmentation_func": with_reflections, "use_data_augmentation": True}
     return {
         "num_steps_per_env": recipe.steps,
         "save_interval": _SAVE_EVERY,
@@ -97,19 +96,28 @@ def _config(env: TaskEnv) -> dict[str, Any]:
         "critic": network | {"hidden_dims": recipe.critic_hidden},
         "algorithm": {
             "class_name": "PPO",
-            "num_learning_epochs": 3,
+            "num_learning_epochs": recipe.epochs,
             "num_mini_batches": 8,
             "gamma": recipe.gamma,
             "entropy_coef": recipe.entropy,
             "desired_kl": _KL,
-            "symmetry_cfg": symmetry if env.mirrors else None,
         },
     }
 
 
+def _customise(runner: OnPolicyRunner, task: Task) -> None:
+    algorithm = runner.alg
+    if (mirrors := task.mirrors()) is not None:
+        algorithm.actor.mlp = Symmetric(algorithm.actor.mlp, *mirrors)
+    if task.recipe.optimiser == "soap":
+        parameters = algorithm.optimizer.param_groups[0]["params"]
+        algorithm.optimizer = SOAP(parameters, algorithm.learning_rate, (0.9, 0.99), weight_decay=0)
+
+
 def _export(runner: OnPolicyRunner, env: TaskEnv, path: Path) -> None:
     graph = Graph()
-    actions = graph.layers("obs", runner.alg.get_policy().mlp)
+    mlp = runner.alg.get_policy().mlp
+    actions = mlp.add_to(graph, "obs") if isinstance(mlp, Symmetric) else graph.layers("obs", mlp)
     model = graph.serialise(
         {"obs": env.get_observations()["policy"].shape[1]},
         {"actions": (actions, env.num_actions)},

@@ -28,6 +28,9 @@ class Recipe:
     gamma: float = 0.98
     steps: int = 24
     """Control steps that each robot takes between updates."""
+    epochs: int = 3
+    optimiser: str = "adam"
+    """Either "adam", or "soap", which learns more from each update of a given KL divergence."""
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,6 @@ class Task(ABC):
         """Begin new episodes."""
         self.sim.reset(robots)
 
-    def mirrors(self) -> dict[str, Mirror] | None:
-        """Return the reflections of "policy", "privileged" and "action", if there are any."""
+    def mirrors(self) -> tuple[Mirror, Mirror] | None:
+        """Return the reflections of the observation and the action, if there are any."""
         return None

@@ -18,7 +18,8 @@ from halo_train.rl.walking_rewards import GAIT_PERIOD, WalkingRewards, base_velo
 _COMMAND_RANGE = np.array([[-0.5, -0.4, -1.0], [1.0, 0.4, 1.0]])
 _COMMAND_SECONDS = 5.0
 _PUSH_SECONDS = 3.5
-_PUSH_RANGE = (100.0, 380.0)
+_STANDING_PUSH_SHARE = 0.25
+_PUSH_RANGE = (100.0, 320.0)
 """The hardest push in N, at the start and from half way through training."""
 
 
@@ -32,6 +33,9 @@ class Walking(Task):
         critic_hidden=(160, 128),
         activation="swish",
         episode_seconds=12.0,
+        entropy=0.002,
+        epochs=2,
+        optimiser="soap",
     )
 
     def __init__(self, system: System, count: int, seed: int) -> None:
@@ -71,6 +75,10 @@ class Walking(Task):
         sim.clock[robots] = sim.rng.uniform(-GAIT_PERIOD, GAIT_PERIOD, len(robots)).clip(0)
         self._feet[robots] = 0
         self._draw_commands(robots)
+        # Balancing is learnt from a quiet stance. Stopping is learnt when the command changes.
+        still = robots[~sim.command[robots].any(axis=1) & (sim.rng.random(len(robots)) < 0.7)]
+        if len(still):
+            sim.reset(still, sim.model.key("home").qpos, 0.3 * sim.physics.qvel[still])
 
     def step(self, action: Array) -> tuple[dict[str, Array], Array, Truth]:
         """Act, and now and then change a command or push."""
@@ -85,6 +93,7 @@ class Walking(Task):
         pushed = self._about_every(_PUSH_SECONDS)
         hardest = np.interp(self.progress, [0.1, 0.5], _PUSH_RANGE)
         sizes = sim.rng.uniform(0, hardest, len(pushed))
+        sizes[~sim.command[pushed].any(axis=1)] *= _STANDING_PUSH_SHARE
         sim.push(pushed, random_forces(sim.system, sizes, sim.rng))
         return rewards, failed, truth
 
@@ -94,7 +103,7 @@ class Walking(Task):
         parts = [2 * base_velocity(qpos, qvel), qvel[:, 2:3], 10 * (qpos[:, 2:3] - 0.75)]
         return np.concatenate([*parts, self._feet], axis=1)
 
-    def mirrors(self) -> dict[str, Mirror]:
+    def mirrors(self) -> tuple[Mirror, Mirror]:
         """Reflect left and right, which also moves the gait clock by half a period."""
         names = self.sim.layout.joint_names
         other = {"left": "right", "right": "left", "waist": "waist"}
@@ -107,13 +116,8 @@ class Walking(Task):
         sign = np.array([-1.0 if "roll" in name or "yaw" in name else 1.0 for name in names])
         head = [-1, 1, -1, 1, -1, 1, 1, -1, -1, -1, -1]
         blocks = [len(head) + len(names) * block + index for block in range(3)]
-        return {
-            "policy": Mirror(
-                np.r_[np.arange(len(head)), np.ravel(blocks)], np.r_[head, sign, sign, sign]
-            ),
-            "privileged": Mirror(np.array([0, 1, 2, 3, 5, 4, 7, 6]), np.r_[1, -1, np.ones(6)]),
-            "action": Mirror(index, sign),
-        }
+        order = np.r_[np.arange(len(head)), np.ravel(blocks)]
+        return Mirror(order, np.r_[head, sign, sign, sign]), Mirror(index, sign)
 
     def _about_every(self, seconds: float) -> Array:
         chance = self.sim.layout.control_period / seconds
@@ -123,6 +127,6 @@ class Walking(Task):
         rng, count = self.sim.rng, len(robots)
         command = rng.uniform(*_COMMAND_RANGE, (count, 3)) * (rng.random((count, 3)) < 0.75)
         kind = rng.random(count)
-        command[kind < 0.25] = self.sim.system.command
-        command[(kind > 0.88) | (np.linalg.norm(command, axis=1) < STANDING_COMMAND)] = 0
+        command[kind < 0.2] = self.sim.system.command
+        command[(kind > 0.82) | (np.linalg.norm(command, axis=1) < STANDING_COMMAND)] = 0
         self.sim.command[robots] = command

@@ -13,9 +13,12 @@ _KNEE_LIFT = 0.75
 _FOOT_LIFT = 0.08
 _ANKLE_HEIGHT = 0.035
 _PELVIS_HEIGHT = 0.765
-_POSTURE = {"hip_roll": 1.0, "hip_yaw": 1.5, "ankle_roll": 0.5, "ankle_pitch": 0.1, "waist": 2.0}
+_POSTURE = {"hip_roll": 1.0, "hip_yaw": 0.7, "ankle_roll": 0.5, "ankle_pitch": 0.1, "waist": 2.0}
 _POSTURE |= {"shoulder": 0.6, "elbow": 0.6, "wrist": 0.6}
 """Cost of a squared radian away from the default pose, by a part of the joint's name."""
+_PENDULUM_TIME = (_PELVIS_HEIGHT / 9.81) ** 0.5
+_PELVIS_OVER_ANKLES = np.array([0.015, 0.0])
+_YAW_SMOOTHING = 0.08
 _ARM_SWING = 0.6
 """Each shoulder swings against its own side's hip, by this share of the hips' spread."""
 
@@ -39,6 +42,7 @@ class WalkingRewards:
             [names.index(f"{side}_{joint}_joint") for side in ("left", "right")]
             for joint in ("knee", "hip_pitch", "shoulder_pitch")
         )
+        self._yaw_rate = np.zeros(sim.count)
         self._limits = sim.model.jnt_range[1:].T + np.array([[0.04], [-0.04]])
 
     def __call__(self, truth: Truth, action_change: Array) -> dict[str, Array]:
@@ -53,15 +57,20 @@ class WalkingRewards:
         foot_velocity = (feet - truth.feet[:, 0]) / ((sim.steps - 1) * sim.model.opt.timestep)
         width = rotations.to_heading(feet[:, 0] - feet[:, 1], rotations.yaw(qpos[:, 3:7]))[:, 1]
         speed_error = _square(base_velocity(qpos, qvel) - sim.command[:, :2])
+        # The pelvis twists with every step, which would drown the turn in a single period's rate.
+        self._yaw_rate += _YAW_SMOOTHING * (truth.qvel[..., 5].mean(axis=1) - self._yaw_rate)
+        turn_error = self._yaw_rate - sim.command[:, 2]
         offset = qpos[:, 7:] - np.asarray(sim.layout.default_pose)
         spread = offset[:, self._hips] - offset[:, self._hips[::-1]]
         offset[:, self._shoulders] += _ARM_SWING * spread
         height_error = feet[..., 2] - _ANKLE_HEIGHT - _FOOT_LIFT * lift
         beyond = qpos[:, 7:] - qpos[:, 7:].clip(*self._limits)
+        capture_point = qpos[:, :2] + _PENDULUM_TIME * qvel[:, :2] - feet[..., :2].mean(axis=1)
+        off_balance = rotations.to_heading(capture_point, rotations.yaw(qpos[:, 3:7]))
         return {
             "alive": np.ones(len(qpos)),
             "speed": np.exp(-speed_error / 0.3) + np.exp(-speed_error / 0.04),
-            "turn": np.exp(-_square(truth.qvel[..., 5].mean(axis=1) - sim.command[:, 2]) / 0.25),
+            "turn": np.exp(-np.square(turn_error) / 0.6) + np.exp(-np.square(turn_error) / 0.08),
             "clock": np.where(swing, 1 - contact, contact).prod(axis=1),
             "swing_contact": -0.5 * (contact * swing).sum(axis=1),
             "knee_lift": 0.6 * np.exp(-_square(offset[:, self._knees] - _KNEE_LIFT * lift) / 0.15),
@@ -70,7 +79,8 @@ class WalkingRewards:
             "height": -15 * _square(qpos[:, 2] - _PELVIS_HEIGHT),
             "wobble": -0.04 * _square(qvel[:, 3:5]) - 0.5 * _square(qvel[:, 2]),
             "posture": -np.square(offset) @ self._posture,
-            "still": -0.01 * _square(qvel[:, 6:]) * ~moving,
+            "still": -0.004 * _square(qvel[:, 6:]) * ~moving,
+            "balance": np.exp(-_square(off_balance - _PELVIS_OVER_ANKLES) / 0.006) * ~moving,
             "slip": -0.5 * _square(foot_velocity[..., :2] * (contact[..., None] == 1)),
             "narrow": -5 * (0.16 - width).clip(0),
             "limits": -3 * np.abs(beyond).sum(axis=1),
