@@ -43,7 +43,7 @@ def why_silent(link: Subscription) -> str:
         )
     if not cabled:
         command = f"sudo ip address add {network.ROBOT_SUBNET}99/24 dev {link.interface}"
-        return f"{cause} If that interface is the robot's, it needs an address in its subnet: {command}"
+        return f"{cause} If the robot is there, take an address in its subnet: {command}"
     return f"{cause} Check that the robot has booted, and that no firewall drops UDP."
 
 
