@@ -38,12 +38,12 @@ def test_gains_follow_the_motor_slots_and_poses_the_network(tmp_path):
 
 @pytest.mark.parametrize(("slots", "gains"), [(SLOTS, 29), (SLOTS, 23), (range(23), 23)])
 def test_the_23_joints_may_be_numbered_with_or_without_gaps(tmp_path, slots, gains):
-    settings = deploy_settings(slots) | {"stiffness": [*[50.0] * 22, 7.0]}
+    settings = deploy_settings(slots[::-1]) | {"stiffness": [*[50.0] * 22, 7.0]}
     if gains == 29:
         settings["stiffness"] = [*[50.0] * 26, 7.0, 0.0, 0.0]
     layout = load_policy(G1, write_export(tmp_path, settings, 26, 23)).layout
-    assert layout.joint_names == list(JOINTS)
-    assert layout.stiffness == [*[50.0] * 22, 7.0]
+    assert layout.joint_names == list(JOINTS[::-1])
+    assert layout.stiffness == [7.0, *[50.0] * 22]
 
 
 def test_a_larger_robot_is_named_in_the_error_or_chosen_with_a_note(tmp_path):
@@ -91,7 +91,7 @@ def test_a_policy_may_drive_and_observe_some_joints_with_clipped_targets(tmp_pat
 
 
 def test_python_tags_are_read_as_data_and_never_run(tmp_path):
-    settings = deploy_settings(SLOTS) | {"damping": (3.0,) * 29}
+    settings = deploy_settings(SLOTS) | {"damping": (3.0,) * 29, "pairs": {(1, 2): 3}}
     settings["actions"]["JointPositionAction"]["joint_ids"] = slice(None)
     file = write_export(tmp_path, settings, 26, 23) / "params/deploy.yaml"
     tag = f"hook: !!python/object/apply:os.mkdir ['{tmp_path / 'ran'}']\n"

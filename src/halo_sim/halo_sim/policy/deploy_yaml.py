@@ -46,11 +46,12 @@ def _joint_names(slots: list[int], system: System) -> list[str]:
 
 
 def _gains(config: Mapping[str, Any], key: str, slots: list[int]) -> list[float]:
-    """Gains are listed by motor slot, unless the list is too short to reach every slot."""
+    """Gains are in the motors' order. A list too short to reach every slot omits absent motors."""
     values = config[key]
     if np.size(values) > max(slots):
-        values = np.ravel(values)[slots]
-    return fields.numbers(values, len(slots), key)
+        return fields.numbers(np.ravel(values)[slots], len(slots), key)
+    listed = dict(zip(sorted(slots), fields.numbers(values, len(slots), key), strict=True))
+    return [listed[slot] for slot in slots]
 
 
 def _groups(observations: Mapping[str, Any], inputs: Sequence[str]) -> list[Mapping[str, Any]]:
@@ -65,6 +66,9 @@ def _groups(observations: Mapping[str, Any], inputs: Sequence[str]) -> list[Mapp
 
 def _terms(group: Mapping[str, Any], names: list[str]) -> list[Term]:
     terms = [fields.term(k, v, names) for k, v in group.items() if k not in _GROUP_SETTINGS]
+    if "actions" in group:
+        # These are Isaac Lab's stock labels, under which joint_pos is relative to the default pose.
+        terms = [replace(t, name="joint_pos_rel") if t.name == "joint_pos" else t for t in terms]
     if group.get("scale_first"):
         return [replace(term, clip_scaled=True) for term in terms]
     return terms

@@ -4,7 +4,6 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from halo_impact_detector.errors import HaloError
 from halo_sim.policy import env_yaml
@@ -56,8 +55,9 @@ def read_layout(
     plugins: tuple[str, ...],
 ) -> tuple[Layout, list[str]]:
     """Return the checked layout of the network in `file`, and what had to be assumed."""
-    deploy, training = (
-        None if FORMAT_KEY in metadata else find_settings(file, name) for name in ("deploy", "env")
+    deploy, training, agent = (
+        None if FORMAT_KEY in metadata else find_settings(file, name)
+        for name in ("deploy", "env", "agent")
     )
     source = deploy or training or f"The metadata of {file}"
     assumed: list[str] = []
@@ -80,7 +80,9 @@ def read_layout(
                 f"{file} does not say what its inputs and outputs mean: it has no metadata, and "
                 "there is no params/deploy.yaml or params/env.yaml. Give the whole export folder."
             )
-        layout = replace(layout, plugins=plugins, **_action_limit(file))
+        # rsl-rl clips the network's outputs outside the graph.
+        limit = None if agent is None else read_mapping(agent).get("clip_actions")
+        layout = replace(layout, plugins=plugins, action_limit=float(limit or layout.action_limit))
         check_layout(layout, system, network)
     except KeyError as error:
         raise HaloError(f"{source} lacks {error}. Export the policy again.") from error
@@ -89,13 +91,6 @@ def read_layout(
             f"{source} does not describe the policy: {error}. Correct it, or export it again."
         ) from error
     return layout, assumed
-
-
-def _action_limit(file: Path) -> dict[str, Any]:
-    """rsl-rl clips the network's outputs outside the graph, and records that in agent.yaml."""
-    agent = find_settings(file, "agent")
-    limit = None if agent is None else read_mapping(agent).get("clip_actions")
-    return {"action_limit": float(limit)} if limit else {}
 
 
 def _fill_history(layout: Layout, system: System, network: Network, assumed: list[str]) -> Layout:

@@ -11,6 +11,11 @@ from halo_impact_detector.errors import HaloError
 class _Loader(yaml.SafeLoader):
     """Turns every tagged node into plain data. Nothing is imported or called."""
 
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
+        """Leave out entries whose key is a tuple or an object: no layout needs one."""
+        node.value = [pair for pair in node.value if isinstance(pair[0], yaml.ScalarNode)]
+        return super().construct_mapping(node, deep)
+
 
 def _plain(loader: _Loader, tag: str, node: yaml.Node) -> Any:
     if isinstance(node, yaml.MappingNode):
