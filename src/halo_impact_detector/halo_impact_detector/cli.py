@@ -29,6 +29,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     args = _parser().parse_args(words)
     args.command_line = shlex.join(["halo", *words])
+    result = None
     try:
         with contextlib.redirect_stdout(sys.stderr if args.json else sys.stdout):
             result = args.verb_module.run(args)
@@ -48,7 +49,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print(f"\nhalo {args.verb}: interrupted.", file=sys.stderr)
         return 130
-    return 0
+    return int(result is not None and result.get("ok") is False)
 
 
 def _fail(verb: str, message: str) -> int:

@@ -1,5 +1,6 @@
 """Scores a bundle on fresh rollouts."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -136,8 +137,9 @@ class Evaluation:
         per_stride = len(self.bundle.feet) // self.bundle.steps_per_return
         values = {
             "latent": (stored @ [1, 1j]) ** per_stride,
-            "simulator": simulator_eigenvalues(self.system, self.policy),
         }
+        with suppress(HaloError):  # Without a steady gait there are none to compare.
+            values["simulator"] = simulator_eigenvalues(self.system, self.policy)
         return {name: np.column_stack([v.real, v.imag]) for name, v in values.items()}
 
 

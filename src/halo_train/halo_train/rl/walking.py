@@ -16,9 +16,9 @@ from halo_train.rl.task import Mirror, Recipe, Task
 from halo_train.rl.walking_rewards import GAIT_PERIOD, WalkingRewards, base_velocity
 
 _COMMAND_RANGE = np.array([[-0.5, -0.4, -1.0], [1.0, 0.4, 1.0]])
-_COMMAND_SECONDS = 5.0
+_COMMAND_SECONDS, _STANDING_SECONDS = 4.0, 1.8
 _PUSH_SECONDS = 3.5
-_STANDING_PUSH_SHARE = 0.25
+_STANDING_PUSH_SHARE = 0.4
 _PUSH_RANGE = (100.0, 320.0)
 """The hardest push in N, at the start and from half way through training."""
 
@@ -76,7 +76,7 @@ class Walking(Task):
         self._feet[robots] = 0
         self._draw_commands(robots)
         # Balancing is learnt from a quiet stance. Stopping is learnt when the command changes.
-        still = robots[~sim.command[robots].any(axis=1) & (sim.rng.random(len(robots)) < 0.7)]
+        still = robots[~sim.command[robots].any(axis=1) & (sim.rng.random(len(robots)) < 0.25)]
         if len(still):
             sim.reset(still, sim.model.key("home").qpos, 0.3 * sim.physics.qvel[still])
 
@@ -89,7 +89,10 @@ class Walking(Task):
         upright = rotations.up_in_body(truth.qpos[:, -1, 3:7])[:, 2]
         failed = (truth.base[:, -1, 2] < 0.5) | (upright < 0.6)
 
-        self._draw_commands(self._about_every(_COMMAND_SECONDS))
+        moving = sim.command.any(axis=1)
+        self._draw_commands(
+            self._about_every(np.where(moving, _COMMAND_SECONDS, _STANDING_SECONDS))
+        )
         pushed = self._about_every(_PUSH_SECONDS)
         hardest = np.interp(self.progress, [0.1, 0.5], _PUSH_RANGE)
         sizes = sim.rng.uniform(0, hardest, len(pushed))
@@ -119,7 +122,7 @@ class Walking(Task):
         order = np.r_[np.arange(len(head)), np.ravel(blocks)]
         return Mirror(order, np.r_[head, sign, sign, sign]), Mirror(index, sign)
 
-    def _about_every(self, seconds: float) -> Array:
+    def _about_every(self, seconds: Array | float) -> Array:
         chance = self.sim.layout.control_period / seconds
         return np.flatnonzero(self.sim.rng.random(self.sim.count) < chance)
 
@@ -128,5 +131,5 @@ class Walking(Task):
         command = rng.uniform(*_COMMAND_RANGE, (count, 3)) * (rng.random((count, 3)) < 0.75)
         kind = rng.random(count)
         command[kind < 0.2] = self.sim.system.command
-        command[(kind > 0.82) | (np.linalg.norm(command, axis=1) < STANDING_COMMAND)] = 0
+        command[(kind > 0.68) | (np.linalg.norm(command, axis=1) < STANDING_COMMAND)] = 0
         self.sim.command[robots] = command

@@ -154,7 +154,10 @@ def _scored(bundle: Bundle, test: Returns, base: Bundle | None) -> Bundle:
     if test.steady.any():
         inside = bundle.contains(test.state[test.steady], test.foot[test.steady])
         scores["steady_inside_rate"] = float(inside.mean())
-    runs = test.tiled_windows(min(HORIZON + 1, int(test.following.max()) + 1))[:_EXAMPLES]
+    runs = test.tiled_windows(min(HORIZON + 1, int(test.following.max()) + 1))
+    # The runs that begin far from the gait show the most.
+    distance = rms(bundle.normalisation.apply(test.state[runs[:, 0]], test.foot[runs[:, 0]]))
+    runs = runs[np.argsort(-distance)[: 4 * _EXAMPLES : 4]]
     examples = [{"feet": test.foot[run], "states": test.state[run].round(4)} for run in runs]
     attachment = {"curves": error_curves(errors), "examples": examples}
     return bundle.updated({"scores": scores}, {"fit.json": attachment})
