@@ -98,7 +98,8 @@ class Rollouts:
             normalisation,
             usual,
             max(_NEAR, 1.5 * float(np.quantile(distance, 0.95))),
-            np.array([touchdown.time for _, touchdown in typical]),
+            # Off the control grid, the clock would put the gait on a slightly shifted orbit.
+            np.array([period * round(touchdown.time / period) for _, touchdown in typical]),
             np.array([actions[int(t.time / period)][robot] for robot, t in typical]),
         )
 
