@@ -24,6 +24,8 @@ class BipedDetector:
         self._widths, self._size = (count, count, 4, 3, 3), 13 + 2 * count
         self._chains = pack_chains(biped, joint_names)
         self._half_size = (biped.foot_size[0] / 2, biped.foot_size[1] / 2)
+        left, right = (sole.rest_pose()[:3, 3] for sole in biped.soles)
+        self._half_width = float(np.linalg.norm(left - right)) / 2
         self._streams = np.zeros(streams, memory.STREAM)
         self._buffers = (
             np.zeros((streams, 2), memory.FOOT),
@@ -54,7 +56,7 @@ class BipedDetector:
         return events
 
     def _run(self, start: int, inputs: list[Array]) -> tuple[int, int]:
-        state = (self._chains, self._half_size, self._streams, *self._buffers)
+        state = (self._chains, self._half_size, self._half_width, self._streams, *self._buffers)
         time, q, dq, quat, gyro, accel = inputs
         return kernel.run(start, time, q, dq, quat, gyro, accel, *state, self._reports, self._rows)
 

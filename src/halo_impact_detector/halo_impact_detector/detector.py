@@ -34,7 +34,7 @@ class Detector:
             self._tracker = BipedDetector(robot.biped, robot.joint_names, streams)
 
     def update(self, samples: Samples) -> Detection:
-        """Take the next samples, of leading shape (T,) or (B, T), and return each stream's events."""
+        """Take the next (T,) or (B, T) samples, and return each stream's new events."""
         self._check(samples)
         events: Detection = self._tracker.update(samples)
         return events

@@ -6,16 +6,20 @@ from halo_impact_detector.arrays import Array
 from halo_impact_detector.tracking.jit import compiled
 from halo_impact_detector.tracking.kinematics import lowest_point, point_velocity
 from halo_impact_detector.tracking.memory import Record
-from halo_impact_detector.tracking.vectors import store, vector
+from halo_impact_detector.tracking.vectors import norm, store, vector
 
-_LIFT = 0.008
+_LIFT = 0.004
 """A foot that rises by this much, m, is in the air."""
-_STRIDE = 0.06
+_STRIDE = 0.04
 """So is one that travels this far, m, clear of the floor."""
-_TOUCH = 0.002
+_TOUCH = 0.0015
 """Height in m below which a foot may be on the floor."""
 _REACH = 0.02
 """A foot that stops sinking has landed if it was within this many seconds of the floor."""
+_STILL, _UNEVEN = 0.15, 0.02
+"""A foot that keeps still for this many seconds, within this many metres of the floor, is down."""
+_SINKING = 0.04
+"""The least downward speed, m/s, that stands out from the noise."""
 _STOPPED = 0.35
 """Share of its recent peak below which a foot's downward speed counts as stopped."""
 _SMOOTHING, _DESCENT_MEMORY, _FLOOR_TIME = 0.003, 0.08, 0.01
@@ -33,6 +37,7 @@ def measure_feet(
         sink = -point_velocity(frames[side], point)[2]
         foot.sink += (sink - foot.sink) * dt / (_SMOOTHING + dt)
         foot.descent = max(foot.sink, foot.descent * _DESCENT_MEMORY / (_DESCENT_MEMORY + dt))
+        foot.still = foot.still + dt if norm(vector(foot.slow)) < _SINKING else 0.0
     # The floor stays behind when both feet leave it, and comes back to a foot that rests.
     lower = feet[0] if feet[0].height < feet[1].height else feet[1]
     if stream.count == 0 or lower.height < stream.floor:
@@ -44,17 +49,13 @@ def measure_feet(
 
 
 @compiled
-def has_landed(foot: Record, sole: Record, time: float) -> bool:
-    """Advance a foot between stance and swing. Return True at the sample that ends a swing."""
+def has_stopped(foot: Record, sole: Record, time: float, slack: float) -> bool:
+    """Notice a foot's lift-off. Return True when a foot in the air stops sinking near the floor."""
     if foot.airborne:
         foot.peak = max(foot.peak, foot.height)
-        stopped = foot.sink < _STOPPED * foot.descent and foot.descent > 0.04
-        near = foot.height < min(_TOUCH + _REACH * foot.descent, 0.6 * foot.peak)
-        if not ((stopped and near) or (foot.planted > 0.5 and foot.height < _TOUCH)):
-            return False
-        foot.airborne, foot.rest_height = False, foot.height
-        store(foot.rest_position, vector(sole.position))
-        return True
+        stopped = foot.sink < _STOPPED * foot.descent and foot.descent > _SINKING
+        near = foot.height < min(_TOUCH + slack + _REACH * foot.descent, 0.6 * foot.peak + slack)
+        return bool((stopped and near) or _rests(foot))
     foot.rest_height = min(foot.rest_height, foot.height)
     rise = foot.height - foot.rest_height
     if rise < _TOUCH:
@@ -66,3 +67,19 @@ def has_landed(foot: Record, sole: Record, time: float) -> bool:
     if rise > _LIFT or travel > _STRIDE:
         foot.airborne, foot.peak, foot.descent = True, foot.height, 0.0
     return False
+
+
+@compiled
+def end_descent(foot: Record, sole: Record, time: float, landed: bool) -> None:
+    """End the swing of a foot that has stopped, unless it has merely dipped and moves on."""
+    foot.descent = 0.0
+    if landed or _rests(foot):
+        foot.airborne, foot.rest_height, foot.rested_at = False, foot.height, time
+        store(foot.rest_position, vector(sole.position))
+
+
+@compiled
+def _rests(foot: Record) -> bool:
+    # Miscalibrated joints or an uneven floor can leave a standing foot a little high.
+    high = foot.still > _STILL and foot.height < _UNEVEN
+    return bool(high or (foot.planted > 0.5 and foot.height < _TOUCH))

@@ -9,11 +9,13 @@ import numba
 from numba.extending import register_jitable
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+"""The code allocates nothing, and compiles and runs faster without reference counts."""
 
 
 def compiled(function: _Function) -> _Function:
     """Let compiled code call `function`. Python can still call it as it is."""
-    return cast(_Function, register_jitable(error_model="numpy")(function))
+    return cast(_Function, register_jitable(**_OPTIONS)(function))
 
 
 def entry_point(function: _Function) -> _Function:
@@ -25,6 +27,6 @@ def entry_point(function: _Function) -> _Function:
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
     function.__qualname__ += f"_{digest[:12]}"
     try:
-        return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+        return cast(_Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
     except RuntimeError:  # Neither this folder nor the user's cache can be written.
-        return cast(_Function, numba.njit(nogil=True, error_model="numpy")(function))
+        return cast(_Function, numba.njit(nogil=True, **_OPTIONS)(function))

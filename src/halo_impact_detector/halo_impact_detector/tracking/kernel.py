@@ -6,22 +6,22 @@ import numpy as np
 
 from halo_impact_detector.arrays import Array
 from halo_impact_detector.events import FRAME_PERIOD
-from halo_impact_detector.tracking.contact import has_landed, measure_feet
+from halo_impact_detector.tracking import kalman
+from halo_impact_detector.tracking.contact import end_descent, has_stopped, measure_feet
 from halo_impact_detector.tracking.impact import find_impact
 from halo_impact_detector.tracking.jit import compiled, entry_point
-from halo_impact_detector.tracking.kinematics import locate
+from halo_impact_detector.tracking.kinematics import locate, lowest_point
 from halo_impact_detector.tracking.memory import HISTORY, Record
-from halo_impact_detector.tracking.odometry import GRAVITY, corrected_attitude, follow
+from halo_impact_detector.tracking.odometry import GRAVITY, follow
 from halo_impact_detector.tracking.reports import write_frame, write_touchdown
-from halo_impact_detector.tracking.support import judge_support
+from halo_impact_detector.tracking.support import SHORTEST_SWING, judge_landing, judge_support
+from halo_impact_detector.tracking.tilt import corrected_attitude, learn_tilt
 from halo_impact_detector.tracking.vectors import ZERO, add, quat, store, vector
 
 MAX_GAP = 0.05
 """Seconds between samples beyond which tracking starts again."""
 _ABSURD = 1e6
 """No sample's values add up to this."""
-_SHORTEST_SWING = 0.05
-"""A foot that is down again within this many seconds has bounced."""
 
 
 @entry_point
@@ -35,6 +35,7 @@ def run(
     accel: Array,
     chains: Array,
     half_size: tuple[float, float],
+    half_width: float,
     streams: Array,
     all_feet: Array,
     all_times: Array,
@@ -77,19 +78,26 @@ def run(
             if stream.count == 0:
                 stream.stance = 0 if feet[0].height <= feet[1].height else 1
             for side in range(2):
-                if not has_landed(feet[side], frames[slot, side], now):
+                foot, sole = feet[side], frames[slot, side]
+                if not has_stopped(foot, sole, now, stream.slack):
                     continue
-                stream.stance = side
-                impact = find_impact(times, frames, stream.count, side, half_size)
-                swing = times[impact % HISTORY] - feet[side].rested_at
-                if swing >= _SHORTEST_SWING and not stream.hanging:
+                impact, kink = find_impact(times, frames, stream.count, side, half_size)
+                then = frames[impact % HISTORY]
+                above = lowest_point(then[1 - side], half_size)[0]
+                above -= lowest_point(then[side], half_size)[0]
+                swing = times[impact % HISTORY] - foot.rested_at
+                landed = judge_landing(stream, foot, swing, kink, above, half_width)
+                if landed and swing >= SHORTEST_SWING:
                     report, row = reports[written], rows[written]
                     write_touchdown(
                         report, row, stream, feet, side, impact, times, frames, joints, half_size
                     )
                     stream.touchdowns, stream.linked = stream.touchdowns + 1, True
                     written += 1
-                feet[side].rested_at = now
+                if landed:
+                    stream.stance = side
+                end_descent(foot, sole, now, landed)
+            learn_tilt(stream, feet, frames[slot], half_size, dt)
             judge_support(stream, feet, frames[slot], dt)
             store(stream.force_sum, add(vector(stream.force_sum), vector(stream.force)))
             stream.force_count += 1
@@ -124,19 +132,16 @@ def _size(values: Array) -> float:
 @compiled
 def _restart(stream: Record, feet: Array, now: float) -> None:
     """Forget the motion. The biases outlast a gap, but not a clock that jumps back."""
+    kalman.restart(stream, now > stream.time)
     if now < stream.time:
-        store(stream.tilt_bias, ZERO)
-        store(stream.force_bias, ZERO)
-        stream.tilt_evidence, stream.floating, stream.hanging = 0.0, 0.0, False
-    stream.tilt_evidence = min(stream.tilt_evidence, 0.1)
+        stream.trust, stream.hanging = 0.0, False
     stream.count, stream.began, stream.linked = 0, now, False
-    stream.variance, stream.lift, stream.force_count = 1.0, GRAVITY, 0.0
-    stream.swung_at, stream.pause = -math.inf, 0.0
+    stream.lift, stream.force_count = GRAVITY, 0.0
+    stream.swung_at, stream.fell_at, stream.pause = -math.inf, -math.inf, 0.0
     store(stream.position, ZERO)
-    store(stream.velocity, ZERO)
     store(stream.force_sum, ZERO)
     for side in range(2):
         foot = feet[side]
-        foot.airborne, foot.rested_at = False, -math.inf
-        foot.sink = foot.descent = foot.rest_height = 0.0
+        foot.airborne, foot.rested_at = False, now - (SHORTEST_SWING if stream.trust > 0 else 0.0)
+        foot.sink = foot.descent = foot.still = foot.rest_height = 0.0
         store(foot.rest_position, ZERO)

@@ -27,7 +27,8 @@ MOTION = np.dtype(
 
 FOOT = np.dtype(
     [
-        ("drift", float, 3),  # Recent mean velocity of the contact point, m/s.
+        ("quick", float, 3),  # Mean velocity of the contact point over the last moment, m/s.
+        ("slow", float, 3),  # The same over longer.
         ("planted", float),  # From 0 to 1: how surely the foot rests on the ground.
         ("height", float),  # Of the lowest corner above the floor, m.
         ("sink", float),  # Downward speed of the contact point, lightly smoothed, m/s.
@@ -35,7 +36,10 @@ FOOT = np.dtype(
         ("rest_height", float),  # Least `height` since landing, m.
         ("rest_position", float, 3),  # Where the sole last rested, m.
         ("rested_at", float),  # When it last did, s.
+        ("still", float),  # For how long the foot has not moved, s.
         ("peak", float),  # Greatest `height` of this swing, m.
+        ("moment", float),  # Of the specific force about the other foot, over this swing, m^2/s.
+        ("impulse", float),  # Of the upward specific force over this swing, m/s.
         ("airborne", bool),
     ],
     align=True,
@@ -52,19 +56,20 @@ STREAM = np.dtype(
         ("force_count", float),
         ("force", float, 3),  # The last specific force in the world, m/s^2.
         ("position", float, 3),  # Of the IMU, m.
-        ("velocity", float, 3),  # Of the IMU, m/s.
-        ("variance", float),  # Of each part of `velocity`, m^2/s^2.
-        ("force_bias", float, 3),  # In the IMU's frame, m/s^2.
-        ("tilt_bias", float, 3),  # Rotation vector that corrects the IMU, in its frame, rad.
-        ("tilt_evidence", float),  # Seconds of flat stance behind `tilt_bias`.
+        ("estimate", float, 9),  # The Kalman filter's.
+        ("covariance", float, (9, 9)),
+        ("scratch", float, 9),
+        ("slack", float),  # How much the tilt's uncertainty blurs the feet's relative height, m.
         ("floor", float),  # Height of the floor, m.
         ("lift", float),  # Upward specific force, smoothed, m/s^2.
-        ("floating", float),  # Evidence that something other than the feet holds the robot, s.
+        ("fell_at", float),  # When the robot was last nearly weightless, s.
+        ("trust", float),  # Evidence that the feet carry the robot. Negative if it seems to hang.
         ("swung_at", float),  # When a foot was last in the air, s.
         ("pause", float),  # How long both feet stayed down before the last swing, s.
         ("stance", np.int64),
         ("seen", bool),  # `time` is set.
         ("linked", bool),  # Tracking has not broken off since the last touchdown.
+        ("held", bool),  # The robot is upright, and something carries its weight.
         ("hanging", bool),
     ],
     align=True,

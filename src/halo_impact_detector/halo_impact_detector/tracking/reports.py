@@ -25,9 +25,9 @@ from halo_impact_detector.tracking.vectors import (
 FRAME_EXTRAS = 9
 _LEAD = 0.002
 """The state is from this many seconds before the touchdown, or as near as the samples allow."""
-_SLIDING = 0.5
-"""Speed in m/s of a stance foot over the floor from which it slides."""
-_SHORT_SWING, _LOW_SWING = 0.1, 0.02
+_SLIDING, _SKID = 0.3, 2.0
+"""Speeds over the floor, m/s, from which a stance foot slides and a foot that has landed skids."""
+_SHORT_SWING, _LOW_SWING = 0.15, 0.01
 """A swing that is both shorter, s, and lower, m, is chatter."""
 
 
@@ -57,7 +57,8 @@ def write_touchdown(
     slip = point_velocity(stance, lowest_point(stance, half_size)[1])
     report.is_touchdown, report.foot = True, side
     report.time, report.detected_at = time, stream.time
-    report.sliding = not feet[1 - side].airborne and math.hypot(slip[0], slip[1]) > _SLIDING
+    slides = not feet[1 - side].airborne and math.hypot(slip[0], slip[1]) > _SLIDING
+    report.sliding = slides or math.hypot(foot.quick[0], foot.quick[1]) > _SKID
     report.chatter = time - foot.rested_at < _SHORT_SWING and foot.peak < _LOW_SWING
     report.after_gap = not stream.linked
 

@@ -12,9 +12,15 @@ ZERO, FORWARD, LEFTWARD, UP = (0.0, 0.0, 0.0), (1.0, 0.0, 0.0), (0.0, 1.0, 0.0),
 
 
 @compiled
-def vector(values: Array) -> Vector:
-    """Read a (3,) array."""
-    return values[0], values[1], values[2]
+def vector(values: Array, start: int = 0) -> Vector:
+    """Read three values of an array."""
+    return values[start], values[start + 1], values[start + 2]
+
+
+@compiled
+def axis_vector(axis: int) -> Vector:
+    """Return the unit vector along x, y or z."""
+    return (FORWARD, LEFTWARD, UP)[axis]
 
 
 @compiled
@@ -49,9 +55,15 @@ def cross(a: Vector, b: Vector) -> Vector:
 
 
 @compiled
+def dot(a: Vector, b: Vector) -> float:
+    """Return the scalar product."""
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+@compiled
 def norm(a: Vector) -> float:
     """Return the length."""
-    return math.sqrt(a[0] * a[0] + a[1] * a[1] + a[2] * a[2])
+    return math.sqrt(dot(a, a))
 
 
 @compiled
