@@ -54,6 +54,16 @@ def test_a_state_that_the_model_cannot_represent_is_unlike_the_training_data(mon
     assert verdict(monitor) == (Level.WARNING, step_alarms.UNFAMILIAR)
 
 
+def test_a_gait_on_the_edge_of_the_training_data_is_never_ok():
+    odd = touchdown(0.0)
+    odd = replace(odd, state=odd.state + 0.02)
+    error = Monitor(plain_bundle()).on_touchdown(odd).reconstruction_error
+    alarms = {"reconstruction": {"raise": 1.1 * error, "clear": 0.9 * error}}
+    monitor = Monitor(plain_bundle().updated({"alarms": alarms}))
+    monitor.on_touchdown(odd)
+    assert verdict(monitor) == (Level.WARNING, step_alarms.UNFAMILIAR)
+
+
 @pytest.mark.parametrize("steps_per_return", [1, 2])
 def test_a_step_is_compared_with_the_prediction_for_its_foot(steps_per_return):
     alarms = {"surprise": {"raise": 0.1, "clear": 0.05}}

@@ -68,11 +68,13 @@ class FallAlarm:
             for name, (quiet, span) in self._rules.items()
         }
         if self.network is not None:
-            odds, (quiet, span) = self.network(frame), self._network_scale
-            self.probability = 0.5 + 0.5 * math.tanh(odds / 2) if grounded else math.nan
-            # A network can say anything of a pose that it never saw, so it is heard only while
+            self.network.on_frame(frame)
+            self.probability = 0.0 if grounded else math.nan
+            # A network can say anything of a pose that it never saw, so it is asked only while
             # some physical sign is past its quiet value.
             if grounded and max(scores.values()) > 0:
+                odds, (quiet, span) = self.network.log_odds(), self._network_scale
+                self.probability = 0.5 + 0.5 * math.tanh(odds / 2)
                 scores[PREDICTED] = (odds - quiet) / span
         cause = max(scores, key=scores.__getitem__)
         self.score = scores[cause]

@@ -1,5 +1,7 @@
 """Runs a bundle's fall network over a stream of frames."""
 
+from collections import deque
+
 import numpy as np
 
 from halo_impact_detector.arrays import Array
@@ -27,25 +29,25 @@ class FallNetwork:
         self._session = session
         # The first run is slow, and a live monitor should not pay for it at its first frame.
         session.run(None, {"features": np.zeros((1, self._features.size), np.float32)})
-        self._window: Array | None = None
+        self._rows: deque[Array] = deque(maxlen=HISTORY)
         self.on_step(None)
 
     def forget(self) -> None:
         """Drop the frames seen so far."""
-        self._window = None
+        self._rows.clear()
 
     def on_step(self, judgement: Judgement | None) -> None:
         """Take in the last touchdown, or None once the run of steps has ended."""
         self._step = self._features.of_step(judgement)[None]
         self._step_time = -np.inf if judgement is None else judgement.touchdown.time
 
-    def __call__(self, frame: Frame) -> float:
+    def on_frame(self, frame: Frame) -> None:
         """Take in a finite frame. The first one also stands for those before it."""
-        row = frame_rows(frame)
-        if self._window is None:
-            self._window = np.tile(row, (1, HISTORY, 1))
-        self._window[0, :-1] = self._window[0, 1:]
-        self._window[0, -1] = row
-        waited = np.array([[frame.time - self._step_time]])
-        features = self._features(self._window, frame.swing, waited, self._step)
+        self._rows.extend([frame_rows(frame)] * (1 if self._rows else HISTORY))
+        self._time, self._swing = frame.time, frame.swing
+
+    def log_odds(self) -> float:
+        """Return the log-odds of a fall at the last frame."""
+        waited = np.array([[self._time - self._step_time]])
+        features = self._features(np.array([self._rows]), self._swing, waited, self._step)
         return float(self._session.run(None, {"features": features})[0][0, 0])

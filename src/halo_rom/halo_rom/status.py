@@ -33,4 +33,4 @@ class Status:
     ratio: float = math.nan
     """V/c* of the last touchdown. NaN if there is none, or the bundle has no region."""
     fall_probability: float = math.nan
-    """The fall network's estimate. NaN when no network is running."""
+    """The fall network's estimate. 0 while the motion is quiet, and NaN without a network."""

@@ -45,11 +45,13 @@ class StepAlarms:
         self._by_rank = (self._unfamiliar, self._outside, self._surprising, self._late)
         self.longest_step = self._late.raise_above
         """Seconds after which a step is late."""
+        self.clear()
 
     @property
     def reason(self) -> str | None:
         """The weightiest warning, if there is any."""
-        return next((alarm.reason for alarm in self._by_rank if alarm.raised), None)
+        alarms = self._by_rank if self._judged else (self._late,)
+        return next((alarm.reason for alarm in alarms if alarm.raised), None)
 
     def on_step(self, judgement: Judgement, seconds: float) -> None:
         """Take in a step that took `seconds`, which is NaN for the first of a run."""
@@ -57,12 +59,14 @@ class StepAlarms:
         self._outside.update(judgement.ratio)
         self._surprising.update(judgement.surprise)
         self._late.update(seconds)
+        self._judged = True
 
     def on_wait(self, seconds: float) -> None:
         """Take in that the present step has lasted `seconds` so far."""
         self._late.raised |= seconds > self.longest_step
 
     def clear(self) -> None:
-        """Drop every warning."""
+        """End a run of steps. The next has to show that it is the model's gait."""
         for alarm in self._by_rank:
-            alarm.raised = False
+            alarm.raised = alarm is self._unfamiliar
+        self._judged = False

@@ -13,9 +13,11 @@ from halo_train.scenarios import Pushes, Scenario, Script
 _COMMAND_RANGE = np.array([[-0.4, -0.3, -0.8], [0.9, 0.3, 0.8]])
 """Forward and leftward m/s, and yaw rad/s."""
 _STANDING_SHARE = 0.2
+_FIRST_COMMAND = 0.85
+"""Seconds under the usual command. A random start is on one leg, and must be walked out of."""
 
 
-def steer(sim: Simulator, robots: Array) -> None:
+def _steer(sim: Simulator, robots: Array) -> None:
     """Give robots new commands: to stand, or to walk, sidestep and turn in any mix."""
     if len(sim.system.robot.feet) == 2:
         shape = (len(robots), 3)
@@ -27,7 +29,9 @@ def steer(sim: Simulator, robots: Array) -> None:
 
 def steer_now_and_then(sim: Simulator, seconds: float) -> None:
     """Call it each control period, to change each robot's command about every `seconds`."""
-    steer(sim, np.flatnonzero(sim.rng.random(sim.count) < sim.layout.control_period / seconds))
+    period, waited = sim.layout.control_period, sim.physics.time - _FIRST_COMMAND
+    due = (waited < period) | (sim.rng.random(sim.count) < period / seconds)
+    _steer(sim, np.flatnonzero(due & (waited >= 0)))
 
 
 @dataclass(frozen=True)
@@ -69,7 +73,6 @@ class RoamingPushes(Pushes):
         starts = np.round(script.pushes[..., :1] / period) * period + 1e-4
         times = np.where(parts < lengths[..., None], starts + PUSH_DURATION * parts, np.inf)
         rows = np.concatenate([times[..., None], forces.repeat(len(parts), axis=2)], axis=-1)
-        steer(sim, np.arange(sim.count))
 
         def after_step(truth: Truth) -> None:
             steer_now_and_then(sim, 3.0)
