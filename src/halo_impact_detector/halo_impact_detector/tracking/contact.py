@@ -82,4 +82,4 @@ def end_descent(foot: Record, sole: Record, time: float, landed: bool) -> None:
 def _rests(foot: Record) -> bool:
     # Miscalibrated joints or an uneven floor can leave a standing foot a little high.
     high = foot.still > _STILL and foot.height < _UNEVEN
-    return bool(high or (foot.planted > 0.5 and foot.height < _TOUCH))
+    return bool(high or (foot.planted > 0.5 and foot.height < _TOUCH and foot.sink < _SINKING))

@@ -37,8 +37,12 @@ def find_impact(
         height, point = lowest_point(frames[number % HISTORY, side], half_size)
         before = point_velocity(frames[(number - span) % HISTORY, side], point)[2]
         at = point_velocity(frames[number % HISTORY, side], point)[2]
-        after = point_velocity(frames[min(number + span, newest) % HISTORY, side], point)[2]
-        kink = (after - at) - max(at - before, 0.0)
+        # The sum is scaled so that a steady deceleration counts as its change over the span. An
+        # abrupt stop then scores highest at the very sample before it.
+        gained = 0.0
+        for later in range(number + 1, number + span + 1):
+            gained += point_velocity(frames[min(later, newest) % HISTORY, side], point)[2] - at
+        kink = 2 * gained / (span + 1) - max(at - before, 0.0)
         off_rest = max(height - rest, 0.0) / (_DEPTH + 0.01 * abs(at))
         floor = lowest_point(frames[number % HISTORY, 1 - side], half_size)[0]
         off_floor = (height - floor) / (_DEPTH + period * abs(at) / 2)

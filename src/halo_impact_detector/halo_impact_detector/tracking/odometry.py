@@ -61,7 +61,7 @@ def follow(
         height, point = lowest_point(sole, half_size)
         relative = point_velocity(sole, point)
         _judge_foot(foot, sole, add(predicted, relative), height - lowest, dt)
-        spread = _SLIP**2 + 9 * stream.covariance[0, 0]
+        spread = _SLIP**2 + 4 * (stream.covariance[0, 0] + stream.covariance[1, 1])
         seconds = max(dt, 0.001) * foot.planted / (1 + norm(vector(foot.quick)) ** 2 / spread)
         if seconds > 1e-6 or stream.count == 0:
             for axis in range(3):
