@@ -96,7 +96,7 @@ def main():
 
     def batch(stream, count, command=system.command):
         loop = ClosedLoop(system, policy, SimOptions(count, (args.seed, stream)))
-        loop.sim.command[:] = command
+        loop.begin(command)
         return loop
 
     walk = episode(batch(0, args.robots), args.seconds)
@@ -112,9 +112,21 @@ def main():
             "clearance_m": spread(walk["clearance"]),
         }
     }
-    stand = episode(batch(1, few, (0, 0, 0)), 12.0)
-    results["stand_10_s"] = {"robots": few, "up": int(stand["up"].sum())}
-    results["stand_10_s"] |= {"steps": spread(stand["steps"]), "drift_m": spread(stand["travel"])}
+    for stream, (name, lead_in) in enumerate((("after_a_walk", SETTLED), ("from_rest", 0)), 5):
+        loop = batch(stream, 2 * few, system.command if lead_in else (0, 0, 0))
+        # Each robot is told to stop at another phase of its gait.
+        stops = lead_in * loop.sim.rng.uniform(0.7, 1, 2 * few)
+        while loop.sim.clock[0] <= lead_in:
+            loop.sim.command[loop.sim.clock >= stops] = 0
+            loop.step()
+        loop.sim.command[:] = 0
+        stand = episode(loop, SETTLED + 6.0)
+        results[f"stand_{name}"] = {
+            "robots": 2 * few,
+            "up": int(stand["up"].sum()),
+            "steps": int(stand["steps"].sum()),
+            "drift_m": spread(stand["travel"]),
+        }
     signs = np.resize([1.0, -1.0], few)
     for stream, (name, speed) in enumerate((("on_the_spot", 0), ("walking", system.command[0])), 2):
         turn = episode(batch(stream, few, [(speed, 0, TURN * sign) for sign in signs]), 10.0)

@@ -43,6 +43,11 @@ def test_the_command_steers(capsys):
     assert halo(capsys, "run", "g1", "--duration", 4, "--command", "-0.4")["mean_speed"] < -0.2
 
 
+def test_told_to_stand_the_robot_starts_at_rest_and_takes_no_step(capsys):
+    result = halo(capsys, "run", "g1", "--duration", 3, "--command", 0)
+    assert (result["touchdowns"], result["fall_time"], result["final_level"]) == (0, None, "IDLE")
+
+
 def test_a_policy_without_a_model_runs_unjudged(tmp_path, capsys):
     write_export(tmp_path, deploy_settings(range(29)), 32, 29)
     assert main(["run", "g1", "--policy", str(tmp_path), "--duration", "0.5", "--json"]) == 0

@@ -1,10 +1,12 @@
 """A policy driving a batch of simulated robots."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from halo_impact_detector.arrays import Array
 from halo_impact_detector.samples import Samples
 from halo_sim.policy.loading import Policy
+from halo_sim.policy.observations import STANDING_COMMAND
 from halo_sim.sensors import Truth
 from halo_sim.simulator import SimOptions, Simulator
 from halo_sim.system import System
@@ -31,6 +33,17 @@ class ClosedLoop:
             # A fallen robot is far from any training data, and its actions can run away.
             action[robots] = np.where(np.isnan(output), 0, output).clip(-limit, limit)
         return sim.step(action)
+
+    def begin(self, command: ArrayLike) -> None:
+        """Set the (3,) or (B, 3) command that new episodes begin with.
+
+        The random starts are in mid-step, so a biped that is told to stand starts at rest instead.
+        """
+        sim = self.sim
+        sim.command[:] = command
+        standing = np.flatnonzero(np.linalg.norm(sim.command, axis=1) < STANDING_COMMAND)
+        if sim.system.robot.biped and len(standing):
+            self.reset(standing, sim.rest, np.zeros(sim.model.nv))
 
     def reset(
         self, robots: Array | None = None, qpos: Array | None = None, qvel: Array | None = None

@@ -34,8 +34,10 @@ class MonitoredRun:
         bundle: Bundle | None,
         seed: int = 0,
         pushes: Sequence[tuple[float, Array]] = (),
+        command: Sequence[float] | None = None,
     ) -> None:
         self._loop = ClosedLoop(system, policy, SimOptions(seed=seed))
+        self._loop.begin(command or system.command)
         self.sim = self._loop.sim
         self.sim.timetable += pushes
         self._watcher = Pipeline(system.robot, bundle) if bundle else Detector(system.robot)

@@ -70,8 +70,9 @@ class Simulator:
         self._fresh = np.ones(self.count, bool)
         self._joints = [system.robot.joint_names.index(name) for name in layout.joint_names]
         self._actuators = [model.actuator(layout.joint_names[i]).id for i in layout.driven]
-        self._rest = (model.key_qpos[0] if model.nkey else model.qpos0).copy()
-        self._rest[self.sensors.q_index[self._joints]] = layout.default_pose
+        self.rest = (model.key_qpos[0] if model.nkey else model.qpos0).copy()
+        """(nq,) the robot on its feet in the policy's default pose."""
+        self.rest[self.sensors.q_index[self._joints]] = layout.default_pose
         self._push_force, self._push_start = np.zeros((self.count, 3)), np.zeros(self.count)
         self._raw = np.zeros((self.count, 1, self.physics.state.shape[1] + model.nsensordata))
         self._latest = self._measure(self._raw)[0][:, 0]
@@ -142,7 +143,7 @@ class Simulator:
 
     def controls(self) -> Array:
         """Return (B, nu) inputs. Servos that the policy does not drive hold the rest pose."""
-        held = self._rest[self.model.jnt_qposadr[self.model.actuator_trnid[:, 0]]]
+        held = self.rest[self.model.jnt_qposadr[self.model.actuator_trnid[:, 0]]]
         ctrl = np.tile(held * (self.model.actuator_biasprm[:, 1] != 0), (self.count, 1))
         layout = self.layout
         offset = layout.action_offset or ctrl[:, self._actuators]
@@ -163,7 +164,7 @@ class Simulator:
 
     def _random_starts(self, count: int) -> tuple[Array, Array]:
         start, model = self.system.start, self.model
-        qpos = np.tile(self._rest, (count, 1))
+        qpos = np.tile(self.rest, (count, 1))
         qvel = self.rng.uniform(start.velocity[0], start.velocity[1], (count, model.nv))
         if model.jnt_type[0] == mujoco.mjtJoint.mjJNT_FREE:
             qpos[:, 2], qvel[:, 2] = start.height, 0

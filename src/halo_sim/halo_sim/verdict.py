@@ -45,6 +45,7 @@ def forward_speed(truth: Truth, period: float) -> np.ndarray:
 def check_gait(system: System, policy: Policy) -> Gait:
     """Run a few robots at the usual command. Raise HaloError if they fall, stand or go nowhere."""
     loop = ClosedLoop(system, policy, SimOptions(_ROBOTS))
+    loop.begin(system.command)
     sim, period = loop.sim, policy.layout.control_period
     ticks = round(_SECONDS / period)
     flight = np.zeros((_ROBOTS, len(system.contacts)))

@@ -62,9 +62,7 @@ def run(args: argparse.Namespace) -> dict[str, Any]:
             raise HaloError(f"The push {text} comes after the end. Give a longer --duration.")
     system, policy = system_from_arguments(args)
     bundle = _bundle(args, system, policy)
-    walk = MonitoredRun(system, policy, bundle, args.seed, pushes)
-    if args.command is not None:
-        walk.sim.command[:] = args.command
+    walk = MonitoredRun(system, policy, bundle, args.seed, pushes, args.command)
     with ExitStack() as stack:
         if args.video:
             from halo_sim.filming import filming
