@@ -27,7 +27,7 @@ class Walking(Task):
     """The paper's 80 observations and 23 joint targets."""
 
     recipe = Recipe(
-        iterations=1000,
+        iterations=1120,
         envs=512,
         hidden=(160, 128),
         critic_hidden=(160, 128),
@@ -65,7 +65,7 @@ class Walking(Task):
         )
 
     def _options(self, count: int, seed: int) -> SimOptions:
-        noise = Noise(q=0.004, dq=0.3, orientation=0.01, gyro=0.06, tilt_bias=0.02)
+        noise = Noise(q=0.004, dq=0.3, orientation=0.01, gyro=0.06, tilt_bias=0.03)
         return SimOptions(count, seed, noise, Variation(), timestep=0.005)
 
     def reset(self, robots: Array) -> None:
@@ -130,6 +130,6 @@ class Walking(Task):
         rng, count = self.sim.rng, len(robots)
         command = rng.uniform(*_COMMAND_RANGE, (count, 3)) * (rng.random((count, 3)) < 0.75)
         kind = rng.random(count)
-        command[kind < 0.2] = self.sim.system.command
-        command[(kind > 0.68) | (np.linalg.norm(command, axis=1) < STANDING_COMMAND)] = 0
+        command[kind < 0.25] = self.sim.system.command
+        command[(kind > 0.72) | (np.linalg.norm(command, axis=1) < STANDING_COMMAND)] = 0
         self.sim.command[robots] = command

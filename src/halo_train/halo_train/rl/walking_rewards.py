@@ -18,7 +18,7 @@ _POSTURE |= {"shoulder": 0.6, "elbow": 0.6, "wrist": 0.6}
 """Cost of a squared radian away from the default pose, by a part of the joint's name."""
 _PENDULUM_TIME = (_PELVIS_HEIGHT / 9.81) ** 0.5
 _PELVIS_OVER_ANKLES = np.array([0.015, 0.0])
-_YAW_SMOOTHING = 0.08
+_SMOOTHING = 0.08
 _ARM_SWING = 0.6
 """Each shoulder swings against its own side's hip, by this share of the hips' spread."""
 
@@ -42,7 +42,7 @@ class WalkingRewards:
             [names.index(f"{side}_{joint}_joint") for side in ("left", "right")]
             for joint in ("knee", "hip_pitch", "shoulder_pitch")
         )
-        self._yaw_rate = np.zeros(sim.count)
+        self._motion = np.zeros((sim.count, 3))
         self._limits = sim.model.jnt_range[1:].T + np.array([[0.04], [-0.04]])
 
     def __call__(self, truth: Truth, action_change: Array) -> dict[str, Array]:
@@ -57,9 +57,10 @@ class WalkingRewards:
         foot_velocity = (feet - truth.feet[:, 0]) / ((sim.steps - 1) * sim.model.opt.timestep)
         width = rotations.to_heading(feet[:, 0] - feet[:, 1], rotations.yaw(qpos[:, 3:7]))[:, 1]
         speed_error = _square(base_velocity(qpos, qvel) - sim.command[:, :2])
-        # The pelvis twists with every step, which would drown the turn in a single period's rate.
-        self._yaw_rate += _YAW_SMOOTHING * (truth.qvel[..., 5].mean(axis=1) - self._yaw_rate)
-        turn_error = self._yaw_rate - sim.command[:, 2]
+        # The pelvis sways and twists with every step, which would drown a small steady error.
+        motion = np.column_stack([base_velocity(qpos, qvel), truth.qvel[..., 5].mean(axis=1)])
+        self._motion += _SMOOTHING * (motion - self._motion)
+        pace_error, _, turn_error = (self._motion - sim.command).T
         offset = qpos[:, 7:] - np.asarray(sim.layout.default_pose)
         spread = offset[:, self._hips] - offset[:, self._hips[::-1]]
         offset[:, self._shoulders] += _ARM_SWING * spread
@@ -70,6 +71,7 @@ class WalkingRewards:
         return {
             "alive": np.ones(len(qpos)),
             "speed": np.exp(-speed_error / 0.3) + np.exp(-speed_error / 0.04),
+            "pace": 1.2 * np.exp(-np.square(pace_error) / 0.008),
             "turn": np.exp(-np.square(turn_error) / 0.6) + np.exp(-np.square(turn_error) / 0.08),
             "clock": np.where(swing, 1 - contact, contact).prod(axis=1),
             "swing_contact": -0.5 * (contact * swing).sum(axis=1),
