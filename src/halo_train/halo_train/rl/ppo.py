@@ -17,6 +17,7 @@ from halo_train.rl.checkpoint import resume, save_checkpoint
 from halo_train.rl.env import TaskEnv
 from halo_train.rl.hopping import Hopping
 from halo_train.rl.juggling import Juggling
+from halo_train.rl.pace import trim_pace
 from halo_train.rl.symmetry import Symmetric
 from halo_train.rl.task import Task
 from halo_train.rl.walking import Walking
@@ -81,6 +82,7 @@ def train_policy(
         if done < total:
             runner.learn(total - done, init_at_random_ep_len=True)
     _export(runner, env, policy)
+    trim_pace(system, policy)
     return policy
 
 
