@@ -2,6 +2,7 @@
 
 import base64
 import io
+import re
 from html import escape
 from pathlib import Path
 
@@ -26,7 +27,7 @@ class Document:
 
     def paragraph(self, text: str, kind: str = "") -> None:
         """Add text, with `kind` as its class in the style sheet."""
-        self._parts.append(f'<p class="{kind}">{escape(text)}</p>')
+        self._parts.append(f'<p class="{kind}">{_prose(text)}</p>')
 
     def figure(self, plate: Plate, description: str) -> None:
         """Add a figure as a vector image of its own, which a reader can save."""
@@ -36,7 +37,7 @@ class Document:
         self._figures += 1
         self._parts.append(
             f'<figure><img alt="{escape(description)}" src="{source}"><figcaption>'
-            f"<b>Figure {self._figures}.</b> {escape(plate.caption)}</figcaption></figure>"
+            f"<b>Figure {self._figures}.</b> {_prose(plate.caption)}</figcaption></figure>"
         )
 
     def table(self, table: Table, kind: str) -> None:
@@ -66,6 +67,10 @@ class Document:
             "</main>\n</body>\n</html>\n",
         ]
         return "\n".join(lines).encode(errors="backslashreplace")
+
+
+def _prose(text: str) -> str:
+    return re.sub(r"`(halo [^`]*)`", r"<code>\1</code>", escape(text))
 
 
 def _row(tag: str, cells: list[str]) -> str:

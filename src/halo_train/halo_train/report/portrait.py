@@ -37,7 +37,7 @@ def portrait(sources: Sources) -> Plate:
         axes[1].set_title(f"Held-out runs against the {name}")
         drawing.count_along_x(axes[1])
         caption += f" Right: the same {sources.origin} runs, which are inside below the line."
-    drawing.shared_legend(figure, 4)
+    drawing.shared_legend(figure)
     return Plate(figure, caption)
 
 
@@ -90,7 +90,7 @@ def _draw_map(axes: Axes, sources: Sources, plane: Array, edge: Array, reach: Ar
     paper = region.details.get("paper")
     if paper and paper["c_star"]:
         outline = _ellipse(plane.T @ np.array(paper["P"]) @ plane, paper["c_star"])
-        axes.plot(*outline.T, "--", color=PURPLE, label="The paper's sampled estimate")
+        axes.plot(*outline.T, "--", color=PURPLE, label="The paper's estimate")
 
 
 def _plane(shape: Array, paths: list[Array]) -> Array:

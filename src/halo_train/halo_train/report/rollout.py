@@ -7,7 +7,7 @@ from halo_impact_detector.arrays import Array
 from halo_rom.bundle import HORIZON, Bundle
 from halo_train.report import drawing
 from halo_train.report.boundary import feature_labels
-from halo_train.report.drawing import BLUE, GREEN, INK, ORANGE, NotDrawnError, Plate
+from halo_train.report.drawing import BLUE, GREEN, GREY, INK, ORANGE, NotDrawnError, Plate
 from halo_train.report.recorded import Recorded
 from halo_train.report.sources import Run, Sources
 
@@ -23,12 +23,10 @@ def held_out_rollout(sources: Sources) -> Plate:
     runs = sorted(sources.runs, key=lambda r: -region.value(bundle.encode(r.states[0], r.feet[0])))
     far = sorted(runs[: max(len(runs) // 3, 1)], key=lambda run: _error(bundle, run))
     run = far[len(far) // 2]
-    return _plate(
-        sources,
-        run,
-        f"A held-out {sources.origin} run: of the {len(far)} stored runs that start farthest from "
-        "z*, the one with the median error.",
-    )
+    choice = "the stored run that starts farthest from z*"
+    if len(far) > 1:
+        choice = f"of the {len(far)} stored runs that start farthest from z*, the median by error"
+    return _plate(sources, run, f"A held-out {sources.origin} run: {choice}.")
 
 
 def recorded_rollout(sources: Sources) -> Plate:
@@ -57,14 +55,20 @@ def recorded_timeline(sources: Sources) -> Plate:
     gap = _rms(bundle, recorded.states, bundle.decode(latent, recorded.feet), recorded.feet)
     axes[-1].plot(recorded.time, gap, color=GREEN, **marks)
     axes[-1].set(xlabel="Time (s)", ylabel="Normalised RMS error", title="Reconstruction")
-    axes[-1].set_ylim(bottom=0)
+    limit = bundle.manifest.get("alarms", {}).get("reconstruction", {}).get("raise")
+    if limit:
+        axes[-1].axhline(limit, color=GREY, ls="--", lw=1)
+        caption += f" Unlike the training data, above the dashed line: {np.sum(gap > limit):,}."
+    axes[-1].set_ylim(0, 1.1 * max(gap.max(), limit or 0, 1e-6))
     if bundle.region.c_star > 0:
         ratio = bundle.region.ratio(latent)
         axes[0].semilogy(recorded.time, ratio.clip(1e-12), color=ORANGE, **marks)
         axes[0].axhline(1, color=BLUE)
         axes[0].set(xlabel="Time (s)", ylabel="$V\\,/\\,c^*$")
         axes[0].set_title(f"Against the {sources.region_name}")
-        caption += f" {np.sum(ratio > 1):,} lie outside the {sources.region_name}, above the line."
+        caption += (
+            f" Outside the {sources.region_name}, above the solid line: {np.sum(ratio > 1):,}."
+        )
     return Plate(figure, caption)
 
 

@@ -84,7 +84,10 @@ def score_table(sources: Sources) -> Table:
         )
     if scores.get("c_star", sources.region.c_star) != sources.region.c_star:
         caption += f" They were measured for c* = {scores['c_star']:.4g}, not for this region."
-    return Table(["Score", "Value", "95% interval", "Method"], rows, caption)
+    cells = [["Score", "Value", "95% interval", "Method"], *rows]
+    if not any(row[2] for row in rows):
+        cells = [row[:2] + row[3:] for row in cells]
+    return Table(cells[0], cells[1:], caption)
 
 
 def region_table(sources: Sources) -> Table:
@@ -94,8 +97,12 @@ def region_table(sources: Sources) -> Table:
     paper = details.get("paper", {}).get("c_star") if details.get("shape") == "given" else None
     entries = [
         ("The paper's estimate", paper, "Sampling with the Lyapunov equation's P: another scale"),
-        ("By sampling", details.get("sampled"), "The paper's sweep, within the training data"),
-        ("By gradient search", details.get("searched"), "Descends to lower counterexamples"),
+        ("By sampling", details.get("sampled"), "The paper's sweep for a state at which V grows"),
+        (
+            "By gradient search",
+            details.get("searched"),
+            "The lowest such state that gradients lead to",
+        ),
         (
             "Proved",
             proof.get("level"),
@@ -108,7 +115,10 @@ def region_table(sources: Sources) -> Table:
         ),
     ]
     rows = [[name, f"{value:.4g}", how] for name, value, how in entries if value is not None]
-    return Table(["Level", "Value", "Method"], rows, "Levels of V(z) = (z - z*)ᵀ P (z - z*).")
+    caption = "Levels of V(z) = (z - z*)ᵀ P (z - z*)."
+    if "sampled" in details:
+        caption += " A search that finds no counterexample ends at the extent of the training data."
+    return Table(["Level", "Value", "Method"], rows, caption)
 
 
 def warning_table(sources: Sources) -> Table:
