@@ -104,7 +104,7 @@ class Domain:
             crashed = any(not c.running and "Traceback" in c.output for c in self.children)
             if crashed or time.monotonic() > deadline:
                 raise AssertionError(
-                    "\n".join(["Waited in vain.", *(c.output for c in self.children)])
+                    "\n".join(["Waited in vain.", *(c.output[-1500:] for c in self.children)])
                 )
             self._executor.spin_once(timeout_sec=0.05)
         return value

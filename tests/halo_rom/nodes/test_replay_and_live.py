@@ -22,7 +22,7 @@ def fall(tmp_path_factory):
     """A bag of 3 s of walking, and then a push that fells the robot."""
     path, (system, policy) = tmp_path_factory.mktemp("bags") / "fall", load_matching("g1")
     loop = ClosedLoop(system, policy)
-    loop.sim.push(0, np.array([-1500.0, 0, 0]), 3.0)
+    loop.sim.push(0, np.array([0, 3000.0, 0]), 3.0)
     with BagWriter(path, system.robot) as bag:
         for _ in range(200):
             bag.write(loop.step()[0][0])

@@ -40,7 +40,7 @@ def test_the_g1_walks_in_a_namespace_and_a_push_shows_on_the_status(ros):
 
     assert not ros.call(Push, "/lab/halo/push", force=Vector3(x=float("nan"))).success
     assert GaitStatus.CRITICAL not in [status.level for status in statuses]
-    assert ros.call(Push, "/lab/halo/push", force=Vector3(x=-1500.0)).success
+    assert ros.call(Push, "/lab/halo/push", force=Vector3(y=3000.0)).success
     alarm = ros.until_status(statuses, "CRITICAL")
     ros.until(lambda: "Fell at" in nodes["simulator"].output)
 

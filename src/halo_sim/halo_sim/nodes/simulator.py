@@ -125,6 +125,7 @@ class SimulatorNode(Node):
 
     def _reset(self, request: Any, response: Any) -> Any:
         self._loop.reset()
+        self._loop.begin(self._sim.command[0].copy())
         self._sim.timetable.clear()
         self._fallen, response.success, response.message = False, True, "Restarted at 0 s"
         return response
