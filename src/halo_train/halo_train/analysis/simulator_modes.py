@@ -48,7 +48,7 @@ def simulator_eigenvalues(
             f"The policy has no steady gait on {system.name}, so its return map has no "
             "eigenvalues to measure. Watch it with `halo run`."
         )
-    periods = {term.params.get("period") for term in policy.layout.observations} - {None, 0}
+    periods = {term.params.get("period", 0) for term in policy.layout.observations} - {0}
     phases = [wave(2 * np.pi * runs[..., :1] / p) for p in periods for wave in (np.sin, np.cos)]
     return identify_eigenvalues(np.concatenate([runs[..., 1:], *phases], axis=2))
 

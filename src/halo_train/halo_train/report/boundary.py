@@ -11,7 +11,7 @@ from halo_rom.region import Region
 from halo_sim.placement import centre_of_mass
 from halo_sim.system import load_system, system_names
 from halo_train.report import drawing
-from halo_train.report.drawing import BLUE, GREEN, GREY, INK, RED, SKY, NotDrawnError, Plate
+from halo_train.report.drawing import BLUE, GREEN, GREY, INK, RED, SKY, NotDrawnError, Plate, Style
 from halo_train.report.sources import EVALUATE, Sources
 
 _BOUNDARY_SAMPLES = 800
@@ -109,7 +109,11 @@ def draw_boundary(
             crosses = {"s": 16, "c": INK if inside else RED, "marker": "x", "lw": 0.8}
             for chosen, label, style in ((up, "stayed up", dots), (~up, "fell", crosses)):
                 if chosen.any():
-                    marks = {"lw": 0, "zorder": 3 if inside else 1, "rasterized": True} | style
+                    marks: Style = {
+                        "lw": 0,
+                        "zorder": 3 if inside else 1,
+                        "rasterized": True,
+                    } | style
                     axes.scatter(*points[chosen].T, label=f"From the {name}: {label}", **marks)
             shown.append(np.quantile(points, [0.03, 0.97], axis=0))
         axes.plot(*centre[view], "*", color=INK, mec="white", mew=0.5, ms=12, zorder=5)

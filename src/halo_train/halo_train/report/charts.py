@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from halo_train.report import drawing
-from halo_train.report.drawing import BLUE, GREEN, GREY, ORANGE, PURPLE, NotDrawnError, Plate
+from halo_train.report.drawing import BLUE, GREEN, GREY, ORANGE, PURPLE, NotDrawnError, Plate, Style
 from halo_train.report.sources import EVALUATE, Sources
 
 WARNINGS = {
@@ -53,9 +53,11 @@ def eigenvalues(sources: Sources) -> Plate:
     plane.plot(circle.real, circle.imag, color=GREY, lw=0.8)
     plane.plot([-1, 1, np.nan, 0, 0], [0, 0, np.nan, -1, 1], color=GREY, lw=0.4)
     moduli.axhline(1, color=GREY, lw=0.8)
+    rings: Style = {"marker": "o", "mfc": "none", "ms": 7, "color": ORANGE}
+    crosses: Style = {"marker": "x", "mew": 1.4, "ms": 6, "color": BLUE}
     for values, label, style in (
-        (simulator, "Full simulator", {"marker": "o", "mfc": "none", "ms": 7, "color": ORANGE}),
-        (latent, "Latent map", {"marker": "x", "mew": 1.4, "ms": 6, "color": BLUE}),
+        (simulator, "Full simulator", rings),
+        (latent, "Latent map", crosses),
     ):
         if len(values):
             plane.plot(values.real, values.imag, ls="", label=label, **style)

@@ -21,6 +21,9 @@ BLUE, SKY, GREEN, ORANGE, RED, PURPLE = (
 )
 INK, GREY = "#1c2128", "#7a828c"
 
+Style = dict[str, Any]
+"""Keyword arguments of a matplotlib call."""
+
 _WIDTH = 10.0
 _STYLE: dict[Any, Any] = {
     "font.family": ["STIXGeneral", "DejaVu Sans"],

@@ -5,11 +5,22 @@ from matplotlib.axes import Axes
 
 from halo_impact_detector.arrays import Array
 from halo_train.report import drawing
-from halo_train.report.drawing import BLUE, INK, ORANGE, PURPLE, RED, SKY, NotDrawnError, Plate
+from halo_train.report.drawing import (
+    BLUE,
+    INK,
+    ORANGE,
+    PURPLE,
+    RED,
+    SKY,
+    NotDrawnError,
+    Plate,
+    Style,
+)
 from halo_train.report.sources import Sources
 
 _CIRCLE = np.column_stack([f(np.linspace(0, 2 * np.pi, 241)) for f in (np.cos, np.sin)])
 _GRID = 121
+_ARROWS: Style = {"angles": "xy", "scale_units": "xy", "scale": 1, "width": 0.0028, "pivot": "mid"}
 
 
 def portrait(sources: Sources) -> Plate:
@@ -79,8 +90,7 @@ def _draw_map(axes: Axes, sources: Sources, plane: Array, edge: Array, reach: Ar
         axes.fill([], [], color=RED, alpha=0.22, lw=0, label="$V$ grows")
     move = ((after - latent) @ plane)[4::8, 4::8]
     move /= np.linalg.norm(move / reach, axis=-1, keepdims=True).clip(1e-9) * 13
-    arrows = {"angles": "xy", "scale_units": "xy", "scale": 1, "width": 0.0028, "pivot": "mid"}
-    axes.quiver(*grid[4::8, 4::8].T, *move.T, color="#b3bac2", zorder=0, **arrows)
+    axes.quiver(*grid[4::8, 4::8].T, *move.T, color="#b3bac2", zorder=0, **_ARROWS)
     image = region.z_star + edge @ plane.T
     for _ in range(3):
         image = bundle.advance(image)

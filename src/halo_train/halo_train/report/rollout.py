@@ -7,7 +7,7 @@ from halo_impact_detector.arrays import Array
 from halo_rom.bundle import HORIZON, Bundle
 from halo_train.report import drawing
 from halo_train.report.boundary import feature_labels
-from halo_train.report.drawing import BLUE, GREEN, GREY, INK, ORANGE, NotDrawnError, Plate
+from halo_train.report.drawing import BLUE, GREEN, GREY, INK, ORANGE, NotDrawnError, Plate, Style
 from halo_train.report.recorded import Recorded
 from halo_train.report.sources import Run, Sources
 
@@ -51,7 +51,7 @@ def recorded_timeline(sources: Sources) -> Plate:
     latent = bundle.encode(recorded.states, recorded.feet)
     figure, axes = drawing.panels(2 if bundle.region.c_star > 0 else 1, 3.0)
     caption = f"The {len(latent):,} touchdowns of {recorded.path}."
-    marks = {"marker": "o", "ms": 3, "lw": 0.6, "rasterized": len(latent) > 1000}
+    marks: Style = {"marker": "o", "ms": 3, "lw": 0.6, "rasterized": len(latent) > 1000}
     gap = _rms(bundle, recorded.states, bundle.decode(latent, recorded.feet), recorded.feet)
     axes[-1].plot(recorded.time, gap, color=GREEN, **marks)
     axes[-1].set(xlabel="Time (s)", ylabel="Normalised RMS error", title="Reconstruction")
