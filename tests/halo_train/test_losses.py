@@ -59,5 +59,5 @@ def test_the_margin_loss_wants_recoveries_inside_and_falls_outside():
 
 @pytest.mark.parametrize(("contraction", "loss"), [(0.5, 0.0), (0.125, 0.693147)])
 def test_the_decrease_loss_is_the_log_of_the_missed_contraction(contraction, loss):
-    value = LearnedRegion(1).decrease_loss(scalar_model().latent_map, contraction)
+    value = LearnedRegion(1).decrease_loss(scalar_model().latent_map, torch.ones(1, 1), contraction)
     assert value.item() == pytest.approx(loss, abs=1e-3)

@@ -48,7 +48,7 @@ class Recipe:
     """How often a window begins later in a trajectory, relative to its first return."""
     clean_weight: float = 1.0
     """How often a window of a noise-free rollout is drawn, relative to another."""
-    steps: int = 6000
+    steps: int = 3000
     batch: int = 128
     optimiser: str = "soap"
     """"adam" at a constant rate as in the paper, or "soap" with a rate that decays."""
@@ -57,10 +57,12 @@ class Recipe:
     """Of the loss that puts recoveries inside the region and states before a fall outside."""
     decrease_weight: float = 10.0
     """Of the loss that makes V decrease throughout the region."""
+    reach_weight: float = 0.0
+    """Of the loss that keeps the decoder from inventing wild states where there is no data."""
     contraction: float = 0.85
     """That loss asks each return to shrink V to this share."""
 
-    missed_falls: float = 0.004
+    missed_falls: float = 0.002
     """c* is lowered until at most this share of held-out pushes that land inside end in a fall."""
     check_samples: int = 2048
     """`halo build` also lowers it until this many states decoded from the boundary stay up."""
@@ -114,6 +116,7 @@ _PAPER: dict[str, Any] = {
     "learning_rate": 1e-3,
     "margin_weight": 0.0,
     "decrease_weight": 0.0,
+    "reach_weight": 0.0,
     "check_samples": 0,
 }
 """What the paper's recipe is for every system."""

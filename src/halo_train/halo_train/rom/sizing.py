@@ -30,7 +30,7 @@ def sized_to_data(
     if not transients:
         recipe = replace(recipe, decrease_weight=0.0)
     if not (transients and train.doomed.any()):
-        recipe = replace(recipe, margin_weight=0.0)
+        recipe = replace(recipe, margin_weight=0.0, reach_weight=0.0)
     if pairs < _LINEAR_BELOW:
         recipe = replace(recipe, hidden=(), map_hidden=(), learning_rate=1e-2)
     elif pairs < _SMALL_BELOW and not simulated:

@@ -91,8 +91,10 @@ class Trainer:
             states, doomed = self._train.labelled(rng)
             latent = model.encoder(states)
             margin = self.region.margin_loss(latent[~doomed], latent[doomed])
-            decrease = self.region.decrease_loss(model.latent_map, recipe.contraction)
+            decrease = self.region.decrease_loss(model.latent_map, latent, recipe.contraction)
             loss += strength * (recipe.margin_weight * margin + recipe.decrease_weight * decrease)
+            if recipe.reach_weight:
+                loss += strength * recipe.reach_weight * self.region.reach_loss(model)
         self._optimiser.zero_grad()
         loss.backward()  # type: ignore[no-untyped-call]
         if recipe.optimiser == "soap":
