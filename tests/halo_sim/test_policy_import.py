@@ -100,6 +100,13 @@ def test_python_tags_are_read_as_data_and_never_run(tmp_path):
     assert not (tmp_path / "ran").exists()
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "gbk"])
+def test_a_comment_may_be_in_any_encoding(tmp_path, encoding):
+    file = write_export(tmp_path, deploy_settings(SLOTS), 26, 23) / "params/deploy.yaml"
+    file.write_text("# 刚度\n" + file.read_text(), encoding)
+    assert load_policy(G1, tmp_path).layout.stiffness[-1] == 126
+
+
 def test_a_bare_mjlab_file_says_what_it_assumes(tmp_path):
     path = write_linear(tmp_path / "run.onnx", np.zeros((3 * 31, 23)), mjlab_metadata(JOINTS))
     note = load_policy(G1, path).notes[0]

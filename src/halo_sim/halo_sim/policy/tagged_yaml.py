@@ -1,5 +1,6 @@
 """Reads the YAML that training frameworks dump, without running its Python tags."""
 
+import codecs
 from pathlib import Path
 from typing import Any
 
@@ -32,9 +33,14 @@ _Loader.add_multi_constructor("", _plain)  # type: ignore[no-untyped-call]
 def read_mapping(path: Path) -> dict[str, Any]:
     """Return a file's top-level mapping. Tuples become lists, and Python names become text."""
     try:
-        config = yaml.load(path.read_bytes(), _Loader)
+        data = path.read_bytes()
+        # Every setting is ASCII, so bytes of another code page can only be comments.
+        utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        config = yaml.load(data.decode("utf-16" if utf16 else "utf-8-sig", "replace"), _Loader)
     except (OSError, yaml.YAMLError, ValueError, TypeError, RecursionError) as error:
-        raise HaloError(f"Cannot read {path} as YAML: {error}. Export it again.") from error
+        raise HaloError(
+            f"Cannot read {path} as YAML. Correct it, or export it again: {error}"
+        ) from error
     if not isinstance(config, dict):
         raise HaloError(f"{path} holds no settings. Export it again.")
     return config
