@@ -17,10 +17,14 @@ SILENCE = 0.15
 """Seconds without a usable sample after which a live robot reads STALE."""
 
 
+class NoBundleError(HaloError):
+    """No bundle was named, and none ships for the robot."""
+
+
 def bundle_for(robot: Robot, model: str | None) -> Bundle:
     """Return the bundle at `model`, or without one, the bundle that ships for the robot."""
     if model is None and robot.name not in shipped_bundles():
-        raise HaloError(
+        raise NoBundleError(
             f"No bundle ships for '{robot.name}'. Make one from a recording with "
             "`halo fit INPUT --out DIR`, and pass --model DIR."
         )

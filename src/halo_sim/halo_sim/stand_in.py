@@ -11,7 +11,7 @@ from halo_impact_detector.recordings.unitree.encoder import mode_machine, to_low
 from halo_impact_detector.robot import Robot
 from halo_impact_detector.samples import Samples
 
-_FIRST_TICK = 30_000
+FIRST_TICK = 30_000
 """A robot has been on for a while before it walks."""
 
 
@@ -32,7 +32,7 @@ class StandIn:
         for chunk in chunks:
             start = chunk.time[0] if start is None else start
             chunk = replace(chunk, time=chunk.time - start)
-            messages = wire.encode(to_lowstate(chunk, self._robot, _FIRST_TICK))
+            messages = wire.encode(to_lowstate(chunk, self._robot, FIRST_TICK))
             for time, message in zip(chunk.time.tolist(), messages, strict=True):
                 if time >= duration:
                     return

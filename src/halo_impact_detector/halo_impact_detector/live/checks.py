@@ -10,12 +10,11 @@ from halo_impact_detector.errors import HaloError
 from halo_impact_detector.live import sdk
 from halo_impact_detector.live.silence import STARTUP, why_silent
 from halo_impact_detector.live.source import LiveRobot
-from halo_impact_detector.recordings.health import GAP, Health
+from halo_impact_detector.recordings.health import GAP, GOOD_RATE, Health
 from halo_impact_detector.recordings.unitree import decoder
 from halo_impact_detector.recordings.unitree.decoder import Message
 from halo_impact_detector.samples import Samples
 
-_SLOW_RATE = 200
 _GRAVITY_ANGLE = 20
 """Degrees by which the mean acceleration of a few seconds may differ from straight up."""
 
@@ -88,14 +87,16 @@ def check_stream(source: LiveRobot, hearing: Hearing) -> list[Check]:
     if not source.notes.count(decoder.BAD_CRC):
         checks.append(Check("CRC", "ok", "sent" if source.decoder.with_crc else "none is sent"))
     repeats = Check("repeats", "ok", f"{source.decoder.clock.repeats:,} repeated ticks, dropped")
-    return [*checks, _rate(hearing, link.topic), repeats, _gaps(hearing), _imu(hearing)]
+    rate = _rate(hearing, link.topic)
+    gaps = [] if rate.verdict == "fault" else [_gaps(hearing)]
+    return [*checks, rate, repeats, *gaps, _imu(hearing)]
 
 
 def _rate(hearing: Hearing, topic: str) -> Check:
     rate, seconds = hearing.health.rate, (hearing.received[-1] - hearing.received[0]) / 1e9
     if hearing.health.samples < 2:
         return Check("rate", "fault", "The tick does not advance. Restart the sender.")
-    if rate < _SLOW_RATE:
+    if rate < GOOD_RATE:
         remedy = "Use a cable and no relay" if topic == sdk.TOPIC else f"Listen to {sdk.TOPIC}"
         text = f"{rate:.0f} Hz is too slow to time a touchdown; a G1 sends 500 or more. {remedy}."
         return Check("rate", "fault", text)

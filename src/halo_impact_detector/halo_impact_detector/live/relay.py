@@ -18,6 +18,7 @@ HEADER = struct.Struct("<qI")
 """Before each message: its time of receipt in nanoseconds, and its length. 0 means "listening"."""
 _PERIOD = 0.004
 """Seconds over which messages are gathered. It adds to an alarm's delay, and saves CPU."""
+_SILENCE = 0.1
 _BACKLOG = 10_000
 """Messages kept for a parent that is busy. Beyond that the oldest go."""
 
@@ -34,12 +35,18 @@ def main(interface: str, domain: str, topic: str) -> None:
     def keep(data: bytes) -> None:
         waiting.append(HEADER.pack(epoch + time.monotonic_ns(), len(data)) + data)
 
-    subscriber = sdk.subscribe(interface, int(domain), topic, keep)
+    look_for_senders = sdk.subscribe(interface, int(domain), topic, keep)
     keep(b"")
+    heard = time.monotonic()
     while not select.select([sys.stdin], [], [], _PERIOD)[0]:
-        pipe.write(b"".join([waiting.popleft() for _ in range(len(waiting))]))
-        pipe.flush()
-    subscriber.Close()
+        if waiting:
+            pipe.write(b"".join([waiting.popleft() for _ in range(len(waiting))]))
+            pipe.flush()
+            heard = time.monotonic()
+        elif time.monotonic() - heard > _SILENCE:
+            look_for_senders()
+    # The SDK's threads call into Python, which is unsafe while its objects are torn down.
+    os._exit(0)
 
 
 if __name__ == "__main__":
@@ -47,5 +54,4 @@ if __name__ == "__main__":
         main(*sys.argv[1:])
     except (HaloError, BrokenPipeError) as error:
         print(error, file=sys.stderr, flush=True)
-    # The SDK's threads call into Python, which is unsafe while the interpreter shuts down.
-    os._exit(0)
+        os._exit(1)

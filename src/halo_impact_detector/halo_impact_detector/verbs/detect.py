@@ -57,8 +57,9 @@ def run(args: argparse.Namespace) -> dict[str, Any]:
 
 
 def _check_output(out: Path, source: Path) -> None:
+    from halo_impact_detector.recordings.bags.bag import SUFFIXES
+
     if out.exists() and not out.is_file():
         raise HaloError(f"--out {out} is no regular file. Name one, such as touchdowns.csv.")
-    in_bag = source.resolve() in out.resolve().parents and out.suffix != ".csv"
-    if out.resolve() == source.resolve() or in_bag:
+    if out.resolve() == source.resolve() or out.name.endswith((*SUFFIXES, "metadata.yaml")):
         raise HaloError(f"--out {out} would write over the recording. Name another file.")

@@ -56,7 +56,7 @@ def run(args: argparse.Namespace) -> dict[str, Any]:
         if writer:
             source.on_messages = stack.enter_context(writer).write
         print(f"Listening on {args.interface}. Ctrl-C stops it.", flush=True)
-        summary = _record(source, going) if args.no_monitor else _monitor(source, going, args.model)
+        summary = _record(source, going) if args.no_monitor else _monitor(source, going, args)
     print_warnings(source.warnings)
     if source.robot is None:
         raise HaloError(f"No usable message came. {source.problem}")
@@ -72,16 +72,24 @@ def _record(source: "LiveRobot", going: Callable[[], bool]) -> dict[str, Any]:
     return {}
 
 
-def _monitor(source: "LiveRobot", going: Callable[[], bool], model: str | None) -> dict[str, Any]:
+def _monitor(
+    source: "LiveRobot", going: Callable[[], bool], args: argparse.Namespace
+) -> dict[str, Any]:
     from halo_rom.live_watch import LiveWatch
-    from halo_rom.watching import Lines
+    from halo_rom.watching import Lines, NoBundleError
 
-    live, lines = LiveWatch(source, model), None
-    while going():
-        results = live.poll()
-        if live.watch:
-            lines = lines or Lines(live.watch)
-            lines.show(results)
+    live, lines = LiveWatch(source, args.model), None
+    try:
+        while going():
+            results = live.poll()
+            if live.watch:
+                lines = lines or Lines(live.watch)
+                lines.show(results)
+    except NoBundleError as error:
+        if not args.record:
+            raise
+        print(f"Recording without a monitor. {error}", flush=True)
+        return _record(source, going)
     if lines:
         lines.close()
     return live.watch.summary() if live.watch else {}

@@ -1,6 +1,7 @@
 """Writes rosbag2 folders that `ros2 bag` and HALO both read."""
 
 import math
+import shutil
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
@@ -89,6 +90,11 @@ class LowStateWriter(_Writer):
         for received, data in messages:
             self._bag.write(self._connections[wire.ROS_TYPE], received, data)
             self.messages += 1
+
+    def __exit__(self, *error: object) -> None:
+        super().__exit__(*error)
+        if not self.messages:  # An empty bag would only block the name for the next try.
+            shutil.rmtree(self.path)
 
 
 @cache

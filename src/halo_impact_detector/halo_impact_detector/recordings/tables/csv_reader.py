@@ -46,7 +46,9 @@ class _Table:
             raise HaloError("It has a header but no rows. Export it again with the data.")
         self._mark = csv_values.decimal_mark(cell for cells in head for cell in cells)
         self._per_second = 1.0
-        time, q = next(self._blocks(layout.positions, Notes()), (np.zeros(0), np.zeros((0, 1))))
+        time, q = self._first_block(layout.positions)
+        if layout.imu:
+            self._first_block(layout.imu)
         self._per_second = self._time_unit(time, notes)
         if layout.robot.gap is None and (np.abs(q) > 2 * math.pi).mean() > 0.05:
             raise HaloError(
@@ -58,6 +60,18 @@ class _Table:
         return aligned(
             self._joint_rows(notes), self._imu_rows() if self.layout.imu else None, notes
         )
+
+    def _first_block(self, columns: Sequence[Column]) -> tuple[Array, Array]:
+        """Return the first rows of some columns, none of which may be empty."""
+        nothing = (np.zeros(0), np.zeros((0, len(columns))))
+        time, values = next(self._blocks(columns, Notes()), nothing)
+        for column, cells in zip(columns, values.T, strict=True):
+            if np.isnan(cells).all():
+                raise HaloError(
+                    f"No row at the top has both '{self.layout.time.title}' and '{column.title}'. "
+                    "Export it again with their values."
+                )
+        return time, values
 
     def _joint_rows(self, notes: Notes) -> Iterator[Row]:
         wanted = [*self.layout.positions, *self.layout.velocities]
@@ -93,7 +107,9 @@ class _Table:
             if len(cells) < width and not following[0]:
                 notes.add("The last row is cut short, and is left out.")
                 return
-            if len(cells) > width and any(map(str.strip, cells[width:])):
+            if len(cells) < width:
+                notes.add("{n} row(s) have fewer cells than the header. Check their columns.")
+            elif len(cells) > width and any(map(str.strip, cells[width:])):
                 raise HaloError(
                     f"Line {line} has {len(cells)} cells, and the header has {width}. With a "
                     "decimal comma, separate the cells by semicolons."

@@ -47,7 +47,7 @@ LOWSTATE = np.dtype(
 # saves four bytes, and the header takes four: from there on, the offsets are the struct's.
 _SIZE, _IMU_END, _FIRST_MODE, _FIRST_Q = LOWSTATE.itemsize, 70, 72, 76
 _CDR, _CDR2 = b"\x00\x01", b"\x00\x07"
-_PADDING = [10, 11, 70, 71] + [73 + 56 * motor + byte for motor in range(35) for byte in range(3)]
+_PADDING = np.r_[10, 11, 70, 71, (73 + 56 * np.arange(35)[:, None] + np.arange(3)).ravel()]
 _REVERSED_BITS = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 
 
