@@ -1,6 +1,7 @@
 """Impacts of one-contact systems, against motions worked out by hand."""
 
 from dataclasses import astuple
+from itertools import pairwise
 
 import mujoco
 import numpy as np
@@ -70,7 +71,7 @@ def test_a_miscalibrated_gap_still_gives_every_impact(paddle_ball, bias):
 def test_chunks_of_any_length_give_the_same_events(paddle_ball):
     stream, detector = bounces(), GapDetector(paddle_ball)
     cuts = [0, 0, *np.sort(np.random.default_rng(0).integers(0, 1250, 400)), 1250]
-    pieces = [detector.update(stream[a:b])[0] for a, b in zip(cuts, cuts[1:], strict=False)]
+    pieces = [detector.update(stream[a:b])[0] for a, b in pairwise(cuts)]
     detector.reset()
     assert_same([event for piece in pieces for event in piece], detector.update(stream)[0])
 
@@ -113,10 +114,10 @@ def test_time_going_back_restarts_tracking(paddle_ball):
     assert [t.after_gap for t in touchdowns] == [True, False, True, False]
 
 
-def test_frames_come_at_50_hz_with_the_balls_height(paddle_ball):
+def test_frames_come_at_50_hz_with_the_gap_and_the_bases_height(paddle_ball):
     frames = detect(paddle_ball, bounces(), Frame)
     assert [frame.time for frame in frames] == pytest.approx(np.arange(125) * 0.02)
-    assert frames[0].height == pytest.approx(0.55 + G / 2 * FALL**2)
+    assert frames[0].height == 0.5
     assert frames[10].swing_foot == pytest.approx([0, 0, G / 2 * (FALL**2 - 0.04), 0, 0, -G / 5])
     assert frames[10].acceleration == pytest.approx([0, 0, G])
     assert all(frame.stepping and frame.supported and frame.tilt == 0 for frame in frames)

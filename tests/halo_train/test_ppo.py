@@ -5,13 +5,12 @@ import shutil
 import numpy as np
 import pytest
 import torch
-from tensordict import TensorDict
 
 from halo_impact_detector.errors import HaloError
 from halo_sim.policy.loading import load_policy
 from halo_sim.system import load_system
 from halo_train.rl.bouncing import apex
-from halo_train.rl.env import TaskEnv, with_reflections
+from halo_train.rl.env import TaskEnv
 from halo_train.rl.hopping import Hopping
 from halo_train.rl.juggling import Juggling
 from halo_train.rl.ppo import train_policy
@@ -107,7 +106,7 @@ def test_tasks_have_the_papers_observations_and_actions(task, system, sizes):
 
 def test_a_fall_ends_the_episode_at_a_cost_and_a_time_out_does_not_count_as_one():
     env = TaskEnv(Juggling(load_system("paddle_ball"), 3, 0))
-    env.task.sim.reset(qpos=np.array([[0.2, 0.1], [1.5, 0.5], [1.5, 0.5]]), qvel=np.zeros((3, 2)))
+    env.task.sim.reset(qpos=np.array([[1.5, 0.05], [1.5, 0.5], [1.5, 0.5]]), qvel=np.zeros((3, 2)))
     env.episode_length_buf[1] = env.max_episode_length
     _, reward, done, extras = env.step(torch.zeros(3, 1))
     assert done.tolist() == [True, True, False]
@@ -116,14 +115,15 @@ def test_a_fall_ends_the_episode_at_a_cost_and_a_time_out_does_not_count_as_one(
     assert env.task.sim.physics.time.tolist() == [0, 0, 0.02]
 
 
-def test_reflecting_twice_changes_nothing():
-    env = TaskEnv(Walking(load_system("g1"), 2, 0))
-    groups = {name: torch.randn(value.shape) for name, value in env.get_observations().items()}
-    obs, actions = TensorDict(groups, batch_size=[2]), torch.randn(2, 23)
-    twice, twice_actions = with_reflections(env, *with_reflections(env, obs, actions))
-    assert not torch.equal(twice_actions[2:4], actions)
-    assert torch.equal(twice_actions[6:], actions)
-    assert all(torch.equal(twice[name][6:], groups[name]) for name in groups)
+def test_the_exported_walking_policy_is_left_right_symmetric(tmp_path):
+    train(tmp_path, 1, system="g1")
+    network = load_policy(load_system("g1"), tmp_path / "policy.onnx").network
+    seen, done = Walking(load_system("g1"), 1, 0).mirrors()
+    observations, memory = np.random.default_rng(0).normal(size=(20, 80)), np.zeros((20, 0))
+    actions, _ = network(observations.astype("f"), memory)
+    mirrored, _ = network((seen.sign * observations[:, seen.index]).astype("f"), memory)
+    assert np.abs(mirrored - actions).max() > 0.01
+    np.testing.assert_allclose(mirrored, done.sign * actions[:, done.index], atol=1e-5)
 
 
 def test_apex_is_the_top_of_the_parabola():

@@ -14,6 +14,7 @@ from halo_impact_detector.model_files import read_tree
 from halo_impact_detector.robot import Robot
 from halo_impact_detector.tree import Link
 
+_Vector = tuple[float, float, float]
 _EXAMPLE = "gap: {foot: FRAME, base: FRAME, coordinates: {JOINT: m, JOINT: rad}}"
 
 
@@ -126,40 +127,46 @@ def _follow(
     offsets: Array, axes: Array, joints: Array, slides: Array, q: Array, dq: Array
 ) -> Array:
     """Return (N, 7): a chain's end position and velocity, and the height of its unit z axis."""
-    result = np.zeros((len(q), 7))
-    scratch = np.zeros((3, 3))
+    result = np.empty((len(q), 7))
     for n in range(len(q)):
-        # Rows: a point, its velocity and a direction, carried from the tip down to the root.
-        vectors = np.zeros((3, 3))
-        vectors[2, 2] = 1.0
+        # Carried from the tip down to the root, as tuples, which cost no allocation.
+        point, velocity, up = (0.0, 0.0, 0.0), (0.0, 0.0, 0.0), (0.0, 0.0, 1.0)
         for link in range(len(joints) - 1, -1, -1):
-            axis, joint = axes[link], joints[link]
+            axis, joint = (axes[link, 0], axes[link, 1], axes[link, 2]), joints[link]
             if joint >= 0 and slides[link]:
-                for i in range(3):
-                    vectors[0, i] += axis[i] * q[n, joint]
-                    vectors[1, i] += axis[i] * dq[n, joint]
+                point, velocity = _add(point, q[n, joint], axis), _add(velocity, dq[n, joint], axis)
             elif joint >= 0:
-                cos, sin = math.cos(q[n, joint]), math.sin(q[n, joint])
-                for i in range(3):
-                    vectors[1, i] += _cross(axis, vectors[0], i) * dq[n, joint]
-                for row in range(3):
-                    v = vectors[row]
-                    along = (axis[0] * v[0] + axis[1] * v[1] + axis[2] * v[2]) * (1 - cos)
-                    for i in range(3):
-                        scratch[row, i] = v[i] * cos + _cross(axis, v, i) * sin + axis[i] * along
-                vectors, scratch = scratch, vectors
-            for row in range(3):
-                for i in range(3):
-                    scratch[row, i] = offsets[link, i, 3] if row == 0 else 0.0
-                    for j in range(3):
-                        scratch[row, i] += offsets[link, i, j] * vectors[row, j]
-            vectors, scratch = scratch, vectors
+                turn = axis, math.cos(q[n, joint]), math.sin(q[n, joint])
+                velocity = _turn(_add(velocity, dq[n, joint], _cross(axis, point)), *turn)
+                point, up = _turn(point, *turn), _turn(up, *turn)
+            pose = offsets[link]
+            point, velocity, up = _map(pose, point, 1), _map(pose, velocity, 0), _map(pose, up, 0)
         for i in range(3):
-            result[n, i], result[n, 3 + i] = vectors[0, i], vectors[1, i]
-        result[n, 6] = vectors[2, 2]
+            result[n, i], result[n, 3 + i] = point[i], velocity[i]
+        result[n, 6] = up[2]
     return result
 
 
-@njit(cache=True)
-def _cross(a: Array, b: Array, i: int) -> float:
-    return float(a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3])
+@njit
+def _add(a: _Vector, scale: float, b: _Vector) -> _Vector:
+    return a[0] + scale * b[0], a[1] + scale * b[1], a[2] + scale * b[2]
+
+
+@njit
+def _cross(a: _Vector, b: _Vector) -> _Vector:
+    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+
+
+@njit
+def _turn(v: _Vector, axis: _Vector, cos: float, sin: float) -> _Vector:
+    across = _cross(axis, v)
+    return _add(_add(v, sin, across), 1 - cos, _cross(axis, across))
+
+
+@njit
+def _map(pose: Array, v: _Vector, w: float) -> _Vector:
+    return (
+        pose[0, 0] * v[0] + pose[0, 1] * v[1] + pose[0, 2] * v[2] + pose[0, 3] * w,
+        pose[1, 0] * v[0] + pose[1, 1] * v[1] + pose[1, 2] * v[2] + pose[1, 3] * w,
+        pose[2, 0] * v[0] + pose[2, 1] * v[1] + pose[2, 2] * v[2] + pose[2, 3] * w,
+    )

@@ -1,13 +1,13 @@
 """Detects the impacts of a system with one contact, from the gap between foot and surface."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numba import njit
 
 from halo_impact_detector.arrays import Array
-from halo_impact_detector.errors import HaloError
 from halo_impact_detector.events import FRAME_PERIOD, Detection, Frame, Touchdown
 from halo_impact_detector.gap import Gap, GapKinematics
 from halo_impact_detector.robot import Robot
@@ -19,7 +19,7 @@ _SLACK = 0.01
 """A foot that is stopped this near the surface has landed, m."""
 _SHORTEST_FLIGHT = 0.08
 _LONGEST_STANCE = 0.6
-_LONGEST_SILENCE = 0.1
+_LONGEST_SILENCE = 0.05
 
 # Columns of a stream's memory. The last state and its rate of change follow them.
 _TIME, _SLOT, _COUNT, _TRACKED, _LANDED, _FLYING, _SWITCHED = range(7)
@@ -42,17 +42,16 @@ class GapDetector:
         self._memory = np.zeros((streams, _STATE + 2 * len(robot.state_names)))
         self.reset()
 
-    def reset(self, streams: Array | None = None) -> None:
+    def reset(self, streams: Array | Sequence[int] | int | None = None) -> None:
         """Forget the past of the streams with these indices, or of all."""
-        rows = slice(None) if streams is None else streams
+        rows = slice(None) if streams is None else np.asarray(streams, int)
         self._memory[rows] = 0
         self._memory[rows, :_COUNT] = -np.inf
 
     def update(self, samples: Samples) -> Detection:
         """Take the next samples, of leading shape (T,) or (B, T), and return the new events."""
         time = np.array(samples.time, float, ndmin=2, order="C")
-        if len(time) != len(self._memory):
-            raise HaloError(f"The detector follows {len(self._memory)} streams, not {len(time)}.")
+        assert len(time) == len(self._memory)
         detection: Detection = [[] for _ in time]
         if not time.size:
             return detection
@@ -61,28 +60,17 @@ class GapDetector:
         accel = np.array(samples.accel, float, order="C").reshape(-1, 3)
         foot = np.ascontiguousarray(motion.foot)
         events, values = _scan(self._memory, time, motion.state, foot, accel)
-        heights, tilts, times = motion.height, motion.tilt, time.ravel()
-        for (sample, landed, first, second, third), row in zip(
-            events.tolist(), values, strict=True
-        ):
-            now, found = times.item(sample), detection[sample // time.shape[1]]
-            if landed:
-                flags = bool(first), bool(second), bool(third)
-                found.append(Touchdown(row.item(0), 0, row[3:], now, *flags))
-                continue
-            found.append(
-                Frame(
-                    time=now,
-                    state=row[3:],
-                    swing=0,
-                    swing_foot=foot[sample].copy(),
-                    acceleration=row[:3],
-                    tilt=tilts.item(sample) if first else math.nan,
-                    height=heights.item(sample) if first else math.nan,
-                    supported=True,
-                    stepping=bool(second),
-                    touchdowns=third,
-                )
+        at, landed, *flags = events.T
+        usable = np.where(flags[0], 1.0, np.nan)
+        numbers = (at // time.shape[1], landed, *flags, time.ravel()[at], values[:, 0])
+        numbers += (motion.tilt[at] * usable, motion.height[at] * usable)
+        vectors = (values[:, 3:], foot[at], values[:, :3])
+        for row in zip(*(column.tolist() for column in numbers), *vectors, strict=True):
+            stream, is_touchdown, a, b, c, now, landing, tilt, height, state, sole, force = row
+            detection[stream].append(
+                Touchdown(landing, 0, state, now, bool(a), bool(b), bool(c))
+                if is_touchdown
+                else Frame(now, state, 0, sole, force, tilt, height, True, bool(b), c)
             )
         return detection
 

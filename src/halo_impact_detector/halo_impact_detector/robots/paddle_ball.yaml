@@ -6,5 +6,5 @@ gap:
   foot: ball
   radius: 0.05
   surface: paddle
-  base: ball
+  base: paddle
   coordinates: {ball_z: m, paddle_z: m}

@@ -1,12 +1,13 @@
 # The paddle-ball in simulation. The fields are those of halo_sim.system.System.
 robot: paddle_ball
-base: ball
-fall_height: 0.3
+# The ball cannot miss the paddle. The system fails when it beats the paddle down to its stop.
+base: paddle
+fall_height: 0.06
 contacts: [[ball, paddle]]
 command: [0.0, 0.0, 0.0]
 push_body: ball
 push_axes: [2]
-push_limit: 100.0
+push_limit: 90.0
 start:
   joints: {ball_z: [1.0, 2.0], paddle_z: [0.2, 0.8]}
   joint_velocities: {ball_z: [-2.5, 0.5], paddle_z: [-2.5, 2.5]}

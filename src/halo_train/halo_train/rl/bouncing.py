@@ -31,9 +31,9 @@ class Bouncing(Task):
     """Seconds between physics steps in training."""
     hardest_push: float
     """N"""
-    roughness_cost: float
-    """Of a squared change of action. Impacts fall anywhere between two actions, so the return
-    map is only as repeatable as the actions are smooth."""
+    roughness_cost: tuple[float, float]
+    """Of a squared change of action, at the start and from half way through training. Impacts fall
+    anywhere between two actions, so returns are only as repeatable as the actions are smooth."""
 
     def _options(self, count: int, seed: int) -> SimOptions:
         return SimOptions(count, seed, timestep=self.timestep)
@@ -48,7 +48,8 @@ class Bouncing(Task):
         _, truth = sim.step(action)
         rewards = self._rewards(sim.physics.qpos, sim.physics.qvel, action)
         rewards["alive"] = np.ones(sim.count)
-        rewards["action_rate"] = -self.roughness_cost * np.square(change).sum(axis=1)
+        cost = np.exp(np.interp(self.progress, [0.15, 0.5], np.log(self.roughness_cost)))
+        rewards["action_rate"] = -cost * np.square(change).sum(axis=1)
         failed = truth.base[..., 2].min(axis=1) < sim.system.fall_height
 
         chance = sim.layout.control_period / _PUSH_SECONDS

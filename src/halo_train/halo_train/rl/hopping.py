@@ -27,7 +27,7 @@ class Hopping(Bouncing):
     )
     timestep = 0.005
     hardest_push = 80.0
-    roughness_cost = 0.3
+    roughness_cost = (0.3, 0.3)
 
     def _layout(self, system: System) -> Layout:
         joints = list(system.robot.joint_names)

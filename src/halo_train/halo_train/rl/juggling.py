@@ -16,7 +16,7 @@ class Juggling(Bouncing):
     """The paper's 4 observations and one force."""
 
     recipe = Recipe(
-        iterations=160,
+        iterations=70,
         envs=256,
         hidden=(32, 32),
         critic_hidden=(64, 64),
@@ -25,10 +25,11 @@ class Juggling(Bouncing):
         entropy=0.002,
         gamma=0.985,
         steps=32,
+        optimiser="soap",
     )
     timestep = 0.002
     hardest_push = 10.0
-    roughness_cost = 0.5
+    roughness_cost = (0.5, 30.0)
 
     def _layout(self, system: System) -> Layout:
         joints = list(system.robot.joint_names)
