@@ -45,7 +45,7 @@ class BipedDetector:
     def update(self, samples: Samples) -> Detection:
         """Return each stream's new events."""
         fields = (samples.q, samples.dq, samples.quat, samples.gyro, samples.accel)
-        inputs = [_plain(samples.time).reshape(-1)]
+        inputs: list[Array] = [_plain(samples.time).reshape(-1)]
         inputs += [_plain(f).reshape(-1, n) for f, n in zip(fields, self._widths, strict=True)]
         events: Detection = [[] for _ in range(len(self._streams))]
         done = 0

@@ -9,6 +9,7 @@ from halo_impact_detector.tracking.vectors import (
     cross,
     dot,
     inverse,
+    norm,
     rotate,
     vector,
 )
@@ -20,6 +21,8 @@ _PRIOR = (1.0, 0.025, 0.1)
 """Standard deviations at the start: m/s, rad and m/s^2."""
 _WANDER = (0.04, 0.002, 0.02)
 """How far each part strays in a second, in the same units."""
+_LIMIT = (30.0, 0.3, 15.0)
+"""The largest believable size of each part."""
 
 
 @compiled
@@ -30,6 +33,15 @@ def restart(stream: Record, keep_biases: bool) -> None:
             stream.covariance[row, column] = _PRIOR[row // 3] ** 2 if row == column else 0.0
         if row < TILT or not keep_biases:
             stream.estimate[row] = 0.0
+
+
+@compiled
+def is_sound(stream: Record) -> bool:
+    """Return False if garbage in the samples has driven the estimate beyond all belief."""
+    for part in range(3):
+        if not norm(vector(stream.estimate, 3 * part)) < _LIMIT[part]:
+            return False
+    return True
 
 
 @compiled

@@ -61,7 +61,7 @@ def run(
         if stream.seen and -MAX_GAP < dt <= 0:
             continue
         usable = _is_usable(q[index], dq[index], attitude[index], gyro[index], accel[index])
-        if not usable or stream.count == 0 or abs(dt) > MAX_GAP:
+        if not usable or stream.count == 0 or abs(dt) > MAX_GAP or not kalman.is_sound(stream):
             _restart(stream, feet, now)
             dt = 0.0
         stream.time, slot, first = now, stream.count % HISTORY, written
@@ -86,7 +86,7 @@ def run(
                 above = lowest_point(then[1 - side], half_size)[0]
                 above -= lowest_point(then[side], half_size)[0]
                 swing = times[impact % HISTORY] - foot.rested_at
-                landed = judge_landing(stream, foot, swing, kink, above, half_width)
+                landed = judge_landing(stream, feet, side, swing, kink, above, half_width)
                 if landed and swing >= SHORTEST_SWING:
                     report, row = reports[written], rows[written]
                     write_touchdown(
@@ -132,7 +132,7 @@ def _size(values: Array) -> float:
 @compiled
 def _restart(stream: Record, feet: Array, now: float) -> None:
     """Forget the motion. The biases outlast a gap, but not a clock that jumps back."""
-    kalman.restart(stream, now > stream.time)
+    kalman.restart(stream, now > stream.time and kalman.is_sound(stream))
     if now < stream.time:
         stream.trust, stream.hanging = 0.0, False
     stream.count, stream.began, stream.linked = 0, now, False
@@ -143,5 +143,5 @@ def _restart(stream: Record, feet: Array, now: float) -> None:
     for side in range(2):
         foot = feet[side]
         foot.airborne, foot.rested_at = False, now - (SHORTEST_SWING if stream.trust > 0 else 0.0)
-        foot.sink = foot.descent = foot.still = foot.rest_height = 0.0
+        foot.sink = foot.descent = foot.still = foot.rest_height = foot.moment = foot.impulse = 0.0
         store(foot.rest_position, ZERO)

@@ -4,12 +4,23 @@ from halo_impact_detector.arrays import Array
 from halo_impact_detector.tracking.jit import compiled
 from halo_impact_detector.tracking.memory import BASE, Record
 from halo_impact_detector.tracking.odometry import GRAVITY
-from halo_impact_detector.tracking.vectors import LEFTWARD, UP, dot, quat, rotate, subtract, vector
+from halo_impact_detector.tracking.vectors import (
+    LEFTWARD,
+    UP,
+    dot,
+    norm,
+    quat,
+    rotate,
+    subtract,
+    vector,
+)
 
 SHORTEST_SWING = 0.09
 """A foot that is down again within this many seconds has only bounced."""
 _SHARP, _HARD = 0.07, 0.3
 """Kinks in m/s that a controller seldom makes, and that only the ground makes."""
+_BRISK = 0.25
+"""Speed in m/s that no foot under load reaches."""
 _LEVEL = 0.012
 """Height in m within which two feet are on one floor."""
 _CLEAR = 0.012
@@ -26,18 +37,28 @@ _STANDING, _LONGEST_PAUSE = 0.25, 1.0
 
 @compiled
 def judge_landing(
-    stream: Record, foot: Record, swing: float, kink: float, other_above: float, half_width: float
+    stream: Record,
+    feet: Array,
+    side: int,
+    swing: float,
+    kink: float,
+    other_above: float,
+    half_width: float,
 ) -> bool:
     """Return whether the ground stopped this foot, and weigh that as evidence of hanging.
 
     `swing` is its seconds in the air, and `other_above` the other foot's height above it then, m.
     """
+    foot = feet[side]
     level = other_above < _LEVEL + stream.slack
     balanced = abs(foot.moment) < _BALANCED * half_width * foot.impulse
     # A gentle landing is believed if the other foot carried the weight meanwhile. On a gantry the
     # weight acts between the hips instead.
     gentle = foot.peak > _CLEAR and foot.height < _CLEAR / 2
     credible = level and balanced and (kink > _SHARP or gentle)
+    # Some gaits never look balanced, but they come down fast beside a foot that stands.
+    firm = level and foot.descent > _BRISK and norm(vector(feet[1 - side].slow)) < _BRISK
+    credible = credible or (firm and kink > (_SHARP / 2 if stream.trust > 0 else _SHARP))
     if not stream.hanging:
         flew = stream.time - stream.fell_at < 0.1
         credible = credible or (kink > _SHARP and (level or flew))
@@ -62,7 +83,7 @@ def judge_support(stream: Record, feet: Array, frames: Array, dt: float) -> None
     floating = stream.held
     for side in range(2):
         foot, other = feet[side], frames[1 - side]
-        floating = floating and (foot.height > _LEVEL + stream.slack or abs(foot.sink) > 0.25)
+        floating = floating and (foot.height > _LEVEL + stream.slack or abs(foot.sink) > _BRISK)
         if not foot.airborne:
             foot.moment = foot.impulse = 0.0
             continue
