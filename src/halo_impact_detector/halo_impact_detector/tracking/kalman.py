@@ -38,10 +38,11 @@ def restart(stream: Record, keep_biases: bool) -> None:
 @compiled
 def is_sound(stream: Record) -> bool:
     """Return False if garbage in the samples has driven the estimate beyond all belief."""
-    for part in range(3):
-        if not norm(vector(stream.estimate, 3 * part)) < _LIMIT[part]:
-            return False
-    return True
+    return (
+        norm(vector(stream.estimate, VELOCITY)) < _LIMIT[0]
+        and norm(vector(stream.estimate, TILT)) < _LIMIT[1]
+        and norm(vector(stream.estimate, BIAS)) < _LIMIT[2]
+    )
 
 
 @compiled
