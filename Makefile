@@ -34,10 +34,10 @@ test: $(VENV)/.dev build lint type
 build: $(VENV)/.built
 
 format: $(VENV)/.dev
-	$(ENV) ruff format . && ruff check --fix .
+	$(ENV) python -m ruff format . && python -m ruff check --fix .
 
 lint: $(VENV)/.dev
-	$(ENV) ruff check . && ruff format --check .
+	$(ENV) python -m ruff check . && python -m ruff format --check .
 
 type: $(VENV)/.dev
 	"$(VENV)/bin/python" -m mypy

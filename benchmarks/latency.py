@@ -2,8 +2,8 @@
 
     . scripts/env.sh && python benchmarks/latency.py
 
-A simulated G1's pushed walk goes out at 500 Hz to the real detector and monitor. The baseline is one
-ordinary rclpy node that takes the same two topics, computes nothing, and answers with a status.
+A simulated G1's pushed walk goes out at 500 Hz to the real detector and monitor. The baseline is
+an ordinary rclpy node that takes the same two topics, computes nothing, and answers with a status.
 """
 
 import argparse
@@ -107,8 +107,11 @@ def measure(name, commands, robot, chunks, touchdown_times):
         node.destroy_node()
     delays = watch.latencies(touchdown_times)
     median, p99 = np.percentile(delays, [50, 99])
-    print(f"{name}: median {median:.1f} ms, p99 {p99:.1f} ms, most {delays.max():.1f} ms, of {len(delays)}; {load:.2f} cores")
-    stale = [now - ended for now, s in watch.arrivals if now > ended and s.level == GaitStatus.STALE]
+    spread = f"median {median:.1f}, p99 {p99:.1f}, most {delays.max():.1f} ms"
+    print(f"{name}: {spread} over {len(delays)} statuses; {load:.2f} cores")
+    stale = [
+        now - ended for now, s in watch.arrivals if now > ended and s.level == GaitStatus.STALE
+    ]
     if stale:
         print(f"STALE {stale[0]:.3f} s after the last sample")
     return p99, load

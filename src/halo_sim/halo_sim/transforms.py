@@ -38,7 +38,7 @@ class FrameTree:
         position = rotations.rotate(back, data.xpos[self._bodies] - data.xpos[self._parents])
         bodies = np.hstack([position, rotations.multiply(back, data.xquat[self._bodies])])
         half = rotations.yaw(data.xquat[self._base]) / 2
-        footprint = [*data.xpos[self._base, :2], 0, np.cos(half), 0, 0, np.sin(half)]
+        footprint = np.array([*data.xpos[self._base, :2], 0, np.cos(half), 0, 0, np.sin(half)])
         sites = np.hstack([model.site_pos[self._sites], model.site_quat[self._sites]])
         return np.vstack([bodies, footprint, sites])
 

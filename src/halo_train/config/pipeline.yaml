@@ -15,5 +15,7 @@
     rollouts: 0
     # Training steps of the model. 0 takes the preset's.
     steps: 0
+    # Check the region in full physics, and train the fall warning.
+    calibrate: true
     # Seed of every stage.
     seed: 0

@@ -54,7 +54,7 @@ def test_a_cancelled_policy_goal_leaves_a_checkpoint_that_resumes(ros, tmp_path)
 def test_the_pipeline_collects_and_fits_and_a_killed_fit_resumes(ros, tmp_path):
     policy = load_matching("paddle_ball")[1].path
     fields = {"system": "paddle_ball", "preset": "quick", "rollouts": 48, "steps": 100}
-    nodes = ros.start_graph(TRAINING, out=tmp_path, policy=policy, **fields)
+    nodes = ros.start_graph(TRAINING, out=tmp_path, policy=policy, calibrate=False, **fields)
     output = nodes["pipeline"].end()
     assert 0 < output.index("Collecting") < output.index("Fitting") < output.index("Done")
     assert load_bundle(tmp_path / "model").robot == "paddle_ball"

@@ -107,7 +107,7 @@ class MarkerNode(Node):
         return markers
 
     def _footsteps(self, level: Level) -> list[Marker]:
-        steps = [] if level == Level.STALE else self._footprints.steps
+        steps = self._footprints.steps[: 0 if level == Level.STALE else None]
         markers = []
         for index, (x, y, yaw, _) in enumerate(steps):
             colour = (*_COLOURS[level], 0.9 - 0.6 * index / len(steps))

@@ -10,6 +10,7 @@ _PIPELINE_ARGUMENTS = {
     "iterations": Argument("PPO updates", int),
     "rollouts": Argument("Rollouts to collect", int),
     "steps": Argument("Training steps of the model", int),
+    "calibrate": Argument("Check the region in full physics, and train the fall warning", bool),
     "seed": Argument("Seed of every stage", int),
 }
 

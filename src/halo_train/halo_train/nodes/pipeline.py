@@ -33,6 +33,9 @@ class Settings:
     iterations: int = parameter(0, "PPO updates. 0 takes the system's default", _COUNTS)
     rollouts: int = parameter(0, "Rollouts to collect. 0 takes the preset's", _COUNTS)
     steps: int = parameter(0, "Training steps of the model. 0 takes the preset's", _COUNTS)
+    calibrate: bool = parameter(
+        True, "Check the region in full physics, and train the fall warning"
+    )
     seed: int = parameter(0, "Seed of every stage", SEEDS)
 
 
@@ -63,6 +66,7 @@ class PipelineNode(Node):
         )
         shared |= {"policy": policy, "preset": settings.preset}
         data = yield from self._goal(Collect, out / "data", rollouts=settings.rollouts, **shared)
+        shared |= {} if settings.calibrate else {"system": "", "policy": ""}
         model = yield from self._goal(
             Fit, out / "model", inputs=[data], steps=settings.steps, **shared
         )
