@@ -9,6 +9,7 @@ from halo_impact_detector.detector import Detector
 from halo_impact_detector.errors import HaloError
 from halo_impact_detector.events import Frame, Touchdown
 from halo_impact_detector.samples import Samples
+from halo_impact_detector.tracking.jit import entry_point
 from support import stilts
 
 LANDINGS = 0.3 + 0.4 * np.arange(10)
@@ -122,6 +123,16 @@ def test_unusable_samples_give_nan_frames_and_tracking_starts_again(robot, field
     assert touchdowns[3].state == pytest.approx(LEFT_LANDING, abs=0.01)
 
 
+@pytest.mark.parametrize("size", [1.0, 30.0, 1e4])
+def test_recovers_from_a_second_of_finite_garbage(robot, size):
+    samples, rng = stilts.stream(seconds=8), np.random.default_rng(2)
+    for field in (samples.q, samples.dq, samples.quat, samples.gyro, samples.accel):
+        field[500:1000] = size * rng.standard_normal(field[500:1000].shape)
+    touchdowns = [touchdown for touchdown in detect(robot, samples) if touchdown.time > 4]
+    assert times(touchdowns) == pytest.approx(LANDINGS + 4)
+    assert touchdowns[-2].state == pytest.approx(LEFT_LANDING, abs=0.02)
+
+
 @pytest.mark.parametrize("jump", [-100.0, 1.7e9])
 def test_a_jump_in_time_starts_tracking_again(robot, jump):
     samples = stilts.stream()
@@ -201,3 +212,8 @@ def test_samples_of_the_wrong_shape_are_refused(robot):
         Detector(robot).update(replace(samples, dq=samples.dq[:, :4]))
     with pytest.raises(HaloError, match="has 2 stream"):
         Detector(robot, streams=2).update(samples)
+
+
+def test_compiles_where_no_cache_can_be_kept():
+    without_a_file = eval("lambda x: 2 * x")
+    assert entry_point(without_a_file)(21) == 42

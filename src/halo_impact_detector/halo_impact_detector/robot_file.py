@@ -24,6 +24,8 @@ def read_config(path: Path) -> dict[str, Any]:
         config = yaml.safe_load(path.read_bytes())
     except OSError as error:
         raise HaloError(f"Cannot read the file: {error.strerror}.") from error
+    except yaml.reader.ReaderError as error:
+        raise HaloError(f"Byte {error.position} is not text. Save the file as UTF-8.") from error
     except (yaml.YAMLError, ValueError) as error:
         raise HaloError(f"This is not valid YAML: {error}") from error
     if not isinstance(config, dict):
