@@ -71,7 +71,9 @@ def soak(path, seconds, source, live):
         received, first[:] = received + len(messages), first or messages[:1]
 
     def mark():
-        marks.append((time.monotonic(), usage("self"), usage(source.subscription.process.pid)))
+        marks.append(
+            (time.monotonic(), received, usage("self"), usage(source.subscription.process.pid))
+        )
 
     source.on_messages = count
     with stand_in(path, seconds) as robot:
@@ -86,7 +88,8 @@ def soak(path, seconds, source, live):
     lost = sum(np.abs(times - each).min() > 0.004 for each in expected)
     print(f"{sent:,} messages sent, {received:,} received; discovery took {1000 * missed:.0f} ms")
     print(f"{len(expected)} touchdowns offline, {len(times)} live, {lost} lost")
-    (start, *early), (end, *late) = marks
+    (start, some, *early), (end, more, *late) = marks
+    print(f"{(more - some) / (end - start):.0f} messages a second by the wall clock")
     for name, before, after in zip(("monitor", "SDK"), early, late, strict=True):
         print(
             f"{name}: {before[0]:.1f} MiB after a tenth, {after[0]:.1f} MiB at the end, "

@@ -15,7 +15,6 @@ from pathlib import Path
 
 import numpy as np
 
-from halo_impact_detector.detector import Detector
 from halo_impact_detector.recordings.bags.writer import BagWriter, LowStateWriter
 from halo_impact_detector.recordings.unitree import wire
 from halo_impact_detector.recordings.unitree.encoder import to_lowstate
@@ -51,7 +50,9 @@ def detect(path):
     """Return the wall seconds, CPU seconds, peak MiB and touchdowns."""
     start = time.monotonic()
     command = [sys.executable, "-c", DETECT, path, path.with_suffix(".csv")]
-    summary, usage = subprocess.check_output(command, text=True).splitlines()
+    summary, usage = subprocess.run(
+        command, text=True, capture_output=True, check=True
+    ).stdout.splitlines()
     return time.monotonic() - start, *map(float, usage.split()), json.loads(summary)["touchdowns"]
 
 
@@ -60,12 +61,13 @@ def main(short=60):
     loop = ClosedLoop(system, load_policy(system))
     steps = [loop.step()[0][0] for _ in range(50 * ROUND)]
     walk = Samples(*(np.concatenate([getattr(s, f.name) for s in steps]) for f in fields(Samples)))
-    Detector(system.robot)  # The first one ever compiles its code.
     with tempfile.TemporaryDirectory() as folder:
         for kind in ("LowState", "JointState"):
             results = []
             for seconds in (short, 10 * short):
                 write(kind, path := Path(folder, f"{kind}{seconds}"), system.robot, walk, seconds)
+                if not results:
+                    detect(path)  # The first run ever compiles the detector.
                 wall, cpu, peak, count = detect(path)
                 results.append((cpu, peak))
                 print(

@@ -25,7 +25,8 @@ readers, writers = (builtin.BuiltinDataReader(participant, kind) for kind in kin
 while not (found := [each for each in readers.read(99) if each.topic_name == "rt/lowstate"]):
     time.sleep(0.05)
 time.sleep(0.3)
-print(found[0].type_name, bytes(found[0].type_id.value).hex(), [each.topic_name for each in writers.read(99)])
+print(found[0].type_name, bytes(found[0].type_id.value).hex(), end=" ")
+print([each.topic_name for each in writers.read(99)])
 try:
     sdk.publish_on_loopback(domain - 1)
 except Exception as error:

@@ -1,7 +1,7 @@
 """Listen to a G1 for a few seconds, and report what would keep the monitor from working.
 
 It checks the link, the rate, gaps, repeats, the CRC, the robot's build, the IMU and the bundle.
-Each fault comes with its remedy, and makes the exit status 1, or with --json, "ok" false.
+Each fault comes with its remedy, and makes the exit status 1.
 """
 
 import argparse
@@ -47,8 +47,7 @@ def run(args: argparse.Namespace) -> dict[str, Any]:
             )
         )
     faults = [check.name for check in checks if check.verdict == "fault"]
-    if faults and not args.json:
-        raise HaloError(f"Not ready. See above: {', '.join(faults)}.")
+    print(f"Not ready. See above: {', '.join(faults)}." if faults else "Ready.")
     return {
         "ok": not faults,
         "robot": source.robot and source.robot.name,
