@@ -58,7 +58,7 @@ def bare_rollout(system, policy, seed):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     add_system_arguments(parser)
-    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--rounds", type=int, default=2)
     args = parser.parse_args()
     system, policy = system_from_arguments(args)
     replay, timestep = bare_rollout(system, policy, args.seed)
@@ -78,7 +78,7 @@ def main():
     print(f"collection:   {1 / full[0]:.0f} steps/s, {1e6 * full[1]:.1f} us of CPU a step")
     print("collection's share of bare speed: {:.0%} wall, {:.0%} CPU".format(*(bare / full)))
 
-    small, large = (partial(collect, Scenario(1.0), n * SHARD_SIZE) for n in (1, 10))
+    small, large = (partial(collect, Scenario(0.6), n * SHARD_SIZE) for n in (1, 10))
     before, tenfold, after = timed(small), timed(large), timed(small)
     cost = 10 * tenfold / ((before + after) / 2)
     print("ten times the data costs: {:.1f} times wall, {:.1f} times CPU".format(*cost))

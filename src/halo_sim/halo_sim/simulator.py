@@ -156,9 +156,12 @@ class Simulator:
     def _forces(self, robots: Array) -> dict[int, Array] | None:
         offsets = (np.arange(self.steps) + 0.5) * self.model.opt.timestep
         times = (self.physics.time[robots, None] + offsets)[..., None]
-        own = (self._push_start[robots, None, None], self._push_force[robots, None])
+        pushes: list[tuple[Array | float, Array]] = [
+            (self._push_start[robots, None, None], self._push_force[robots, None]),
+            *self.timetable,
+        ]
         force = np.zeros((len(robots), self.steps, 3))
-        for start, push in (own, *self.timetable):
+        for start, push in pushes:
             force += push * ((times > start) & (times < start + PUSH_DURATION))
         return {self.model.body(self.system.push_body).id: force} if force.any() else None
 
