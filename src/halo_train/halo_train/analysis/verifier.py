@@ -14,7 +14,7 @@ from halo_train.analysis.bounds import ROUNDING, Layer, enclose, enclose_jacobia
 from halo_train.analysis.search import Violation, ball_coordinates
 
 MAX_DIMENSIONS = 4
-MAX_BOXES = 1_500_000
+MAX_BOXES = 1_000_000
 BACK_OFF = 0.98
 """The share of a violation's level that is claimed. No proof can reach the level itself."""
 _DECREASE = 1e-6
