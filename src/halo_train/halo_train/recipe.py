@@ -48,7 +48,7 @@ class Recipe:
     """How often a window begins later in a trajectory, relative to its first return."""
     clean_weight: float = 1.0
     """How often a window of a noise-free rollout is drawn, relative to another."""
-    steps: int = 3000
+    steps: int = 2000
     batch: int = 128
     optimiser: str = "soap"
     """"adam" at a constant rate as in the paper, or "soap" with a rate that decays."""
@@ -66,10 +66,10 @@ class Recipe:
     """c* is lowered until at most this share of held-out pushes that land inside end in a fall."""
     check_samples: int = 2048
     """`halo build` also lowers it until this many states decoded from the boundary stay up."""
-    check_seconds: float = 3.0
+    check_seconds: float = 2.5
     rollout_timestep: float = 0.005
     """Physics step for rollouts from decoded states, s."""
-    fall_trials: int = 4000
+    fall_trials: int = 4096
     """Trials that train and calibrate the fall warning. 0 leaves it out."""
     report_samples: int = 256
     """The size of the evaluation that `halo build` puts in its report. 0 leaves it out."""
@@ -105,7 +105,8 @@ def load_recipe(robot: str, preset: str = "default") -> Recipe:
     presets = yaml.safe_load(own.get(robot, own["biped"]).read_text())
     paper = _PAPER if preset == "paper" else {}
     settings = (presets.get("default") or {}) | paper | (presets.get(preset) or {})
-    return replace(Recipe(), **{k: tuple(v) if type(v) is list else v for k, v in settings.items()})
+    fields: dict[str, Any] = {k: tuple(v) if type(v) is list else v for k, v in settings.items()}
+    return Recipe(**fields)
 
 
 _PAPER: dict[str, Any] = {

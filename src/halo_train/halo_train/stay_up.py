@@ -58,14 +58,15 @@ class Rollouts:
         """
         feet = np.arange(len(latent)) % len(self._bundle.feet)
         states, jobs = self._bundle.decode(latent, feet), []
-        settings = (self._timestep, seconds, to_the_end)
+        (system, policy), settings = self._subject, (self._timestep, seconds, to_the_end)
         for first in range(0, len(states), _SHARD_SIZE):
-            part = (states[first : first + _SHARD_SIZE], feet[first : first + _SHARD_SIZE])
-            key = f"{fingerprint(*self._subject)} {settings} {hashlib.sha256(part[0]).hexdigest()}"
-            work = partial(_simulate, *self._subject, self._gait, *part, *settings)
-            jobs.append(Job(work, key, len(part[0])))
+            part, sides = states[first : first + _SHARD_SIZE], feet[first : first + _SHARD_SIZE]
+            digest = hashlib.sha256(part.tobytes()).hexdigest()
+            work = partial(_simulate, system, policy, self._gait, part, sides, *settings)
+            jobs.append(Job(work, f"{fingerprint(system, policy)} {settings} {digest}", len(part)))
         shards = runner.run(stage, jobs)
-        return tuple(np.concatenate([s[name] for s in shards]) for name in ("up", "converged"))  # type: ignore[return-value]
+        up, converged = (np.concatenate([s[name] for s in shards]) for name in ("up", "converged"))
+        return up, converged
 
     def _settle(self) -> _Gait:
         (system, policy), count = self._subject, 8

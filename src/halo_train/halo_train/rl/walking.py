@@ -128,7 +128,8 @@ class Walking(Task):
 
     def _draw_commands(self, robots: Array) -> None:
         rng, count = self.sim.rng, len(robots)
-        command = rng.uniform(*_COMMAND_RANGE, (count, 3)) * (rng.random((count, 3)) < 0.75)
+        command = rng.uniform(_COMMAND_RANGE[0], _COMMAND_RANGE[1], (count, 3))
+        command *= rng.random((count, 3)) < 0.75
         kind = rng.random(count)
         command[kind < 0.25] = self.sim.system.command
         command[(kind > 0.72) | (np.linalg.norm(command, axis=1) < STANDING_COMMAND)] = 0

@@ -48,7 +48,7 @@ class WalkingRewards:
     def __call__(self, truth: Truth, action_change: Array) -> dict[str, Array]:
         """Return (B,) rates by name, for the control period that `truth` covers."""
         sim, qpos, qvel = self._sim, truth.qpos[:, -1], truth.qvel[:, -1]
-        moving = sim.command.any(axis=1)
+        moving = np.asarray(sim.command.any(axis=1))
         phase = (sim.clock[:, None] / GAIT_PERIOD + [0.0, 0.5]) % 1
         swing = (phase > _STANCE_SHARE) & moving[:, None]
         lift = np.sin(np.pi * (phase - _STANCE_SHARE) / (1 - _STANCE_SHARE)) * swing

@@ -89,7 +89,7 @@ def fit(
         "normalisation": normalisation.to_json(),
     }
     bundle = Bundle(manifest, export_networks(model, normalisation)).updated(
-        files={"linear.json": fit_affine(*tiles, model.latent_size).to_json()}
+        files={"linear.json": fit_affine(tiles[0], tiles[1], model.latent_size).to_json()}
     )
     return _scored(bundle.updated({"alarms": sign_thresholds(bundle, validation)}), test, base)
 

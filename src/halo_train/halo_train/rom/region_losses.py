@@ -12,9 +12,9 @@ _START_RADIUS = 8.0
 _REACH = 1.15
 """V is made to decrease out to this multiple of the region's radius."""
 _SAMPLES, _SUSPECTS, _RESTARTS = 96, 160, 3
-_WILD = 1.6
+_WILD = 1.1
 """RMS normalised size past which a decoded state counts as wild."""
-_CYCLE_WEIGHT = 3.0
+_CYCLE_WEIGHT = 1.5
 _SHARPNESS = 3.0
 _FALL_COST = 3.0
 """A state before a fall counts this many times as much as one of a recovery."""
@@ -61,7 +61,7 @@ class LearnedRegion(nn.Module):
         The second term stops it from decoding all of that part to the steady gait instead.
         """
         factor = self.factor().detach()
-        latent = self.centre + self._random_ball(_SAMPLES, 0.6, 1.0) @ torch.linalg.inv(factor)
+        latent = self.centre + self._random_ball(_SAMPLES, 0.5, 0.95) @ torch.linalg.inv(factor)
         states = model.decoder(latent)
         wild = functional.relu(states.square().mean(dim=1).sqrt() - _WILD).square()
         astray = ((model.encoder(states) - latent) @ factor).square().sum(dim=1)

@@ -10,6 +10,7 @@ from halo_rom.normalisation import Normalisation
 from halo_rom.region import Region
 from halo_train.analysis.roa import find_region
 from halo_train.rom.networks import ReducedModel
+from halo_train.rom.repair import repair
 from halo_train.rom.returns import Returns
 from halo_train.rom.scores import rms
 from halo_train.rom.thresholds import usual_limit
@@ -20,6 +21,8 @@ _FAR = 2.5
 """A transient lies this many times as far from the gait as a typical step."""
 _RETURN_STEPS = 8
 _LEAST_FALLS = 20
+_LONGEST_AXIS = 1.95
+"""In multiples of the data's extent. `find_region` allows 2."""
 
 
 def count_recoveries(returns: Returns, normalisation: Normalisation) -> int:
@@ -70,7 +73,16 @@ def attraction_region(
     after_push = np.flatnonzero(returns.pushed & ~returns.in_push)
     first = after_push[np.unique(returns.episode[after_push], return_index=True)[1]]
     limit = level_without_falls(learned.value(held_out[first]), returns.doomed[first], missed)
+    learned = _within_data(replace(learned, c_star=limit), train)
+    repair(trainer.model.latent_map, learned, train, seed)
     return find_region(trainer.model.latent_map, train, shape=learned.P, limit=limit, seed=seed)
+
+
+def _within_data(region: Region, latents: Array) -> Region:
+    """Shorten the axes that reach far past the data, so that they do not cap the whole region."""
+    reach = _LONGEST_AXIS * np.quantile(np.linalg.norm(latents - region.z_star, axis=1), 0.999)
+    values, axes = np.linalg.eigh(region.P)
+    return replace(region, P=axes * values.clip(region.c_star / reach**2) @ axes.T)
 
 
 def level_without_falls(values: Array, fell: Array, missed: float) -> float:

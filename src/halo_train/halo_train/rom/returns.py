@@ -62,7 +62,7 @@ class Returns:
 
 def usual_step_time(trials: Sequence[Trial]) -> float:
     """Return the median time between touchdowns, or NaN if there are no two."""
-    times = np.concatenate([np.diff(trial.touchdowns["time"]) for trial in trials] or [[]])
+    times = np.concatenate([np.zeros(0), *(np.diff(t.touchdowns["time"]) for t in trials)])
     return float(np.median(times)) if len(times) else np.nan
 
 
