@@ -22,7 +22,7 @@ LAUNCH_ARGS := duration:=$(DURATION) $(ARGS)
 run: export ROS_AUTOMATIC_DISCOVERY_RANGE ?= LOCALHOST
 run: build
 	@$(ENV) if command -v ros2 >/dev/null; then \
-	  exec python "$$(command -v ros2)" launch halo_sim $(SYSTEM)_sim.launch.py $(LAUNCH_ARGS); \
+	  exec ros2 launch halo_sim $(SYSTEM)_sim.launch.py $(LAUNCH_ARGS); \
 	else \
 	  exec "$(VENV)/ros/install/lib/halo_sim/start" $(SYSTEM) $(LAUNCH_ARGS); \
 	fi

@@ -16,7 +16,7 @@
   <exec_depend>rosgraph_msgs</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>std_msgs</exec_depend>
-  <!-- From PyPI, as listed in pyproject.toml: mcap, mujoco, numba, rosbags. -->
+  <!-- From PyPI, as in pyproject.toml: lz4, mcap, mujoco, numba, rosbags, zstandard; for a live G1, the vendor's SDK -->
 
   <export>
     <build_type>ament_python</build_type>

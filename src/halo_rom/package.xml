@@ -13,13 +13,14 @@
   <exec_depend>halo_msgs</exec_depend>
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
+  <exec_depend>lifecycle_msgs</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>rcl_interfaces</exec_depend>
   <exec_depend>rclpy</exec_depend>
   <exec_depend>ros2launch</exec_depend>
   <exec_depend>std_msgs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
-  <!-- From PyPI, as listed in pyproject.toml: mujoco, onnxruntime. -->
+  <!-- From PyPI, as in pyproject.toml: mujoco, onnxruntime -->
 
   <export>
     <build_type>ament_python</build_type>

@@ -6,6 +6,7 @@
   <maintainer email="halo@example.org">HALO maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>ament_index_python</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>halo_impact_detector</exec_depend>
   <exec_depend>halo_msgs</exec_depend>
@@ -14,9 +15,10 @@
   <exec_depend>python3-pil</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
   <exec_depend>rclpy</exec_depend>
+  <exec_depend>ros2launch</exec_depend>
   <exec_depend>std_srvs</exec_depend>
   <exec_depend>tf2_msgs</exec_depend>
-  <!-- From PyPI, as listed in pyproject.toml: mujoco, onnx, onnxruntime. -->
+  <!-- From PyPI, as in pyproject.toml: imageio-ffmpeg, mujoco, onnx, onnxruntime -->
 
   <export>
     <build_type>ament_python</build_type>

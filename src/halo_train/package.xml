@@ -14,8 +14,11 @@
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
+  <exec_depend>python3-yaml</exec_depend>
   <exec_depend>rclpy</exec_depend>
-  <!-- From PyPI, as listed in pyproject.toml: onnx, rsl-rl-lib, tensorboard, torch. -->
+  <exec_depend>ros2launch</exec_depend>
+  <exec_depend>std_srvs</exec_depend>
+  <!-- From PyPI, as in pyproject.toml: onnx, pytorch-optimizer, rsl-rl-lib, tensorboard, torch; optionally ray -->
 
   <export>
     <build_type>ament_python</build_type>

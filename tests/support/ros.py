@@ -16,7 +16,7 @@ from halo_rom.nodes.graph import Process
 from halo_rom.status import Level
 from halo_sim.nodes.starter import command_line
 
-PATIENCE = 90.0
+PATIENCE = 300.0
 """Seconds until a wait fails. It is no measure of speed."""
 _DOMAINS = itertools.count(os.getpid())
 

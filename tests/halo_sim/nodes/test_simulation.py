@@ -55,7 +55,7 @@ def test_the_g1_walks_in_a_namespace_and_a_push_shows_on_the_status(ros):
 
 
 def test_the_markers_and_the_terminal_view_show_the_gait(ros):
-    view = ros.run(Path(get_package_prefix("halo_rom"), "lib", "halo_rom", "view"))
+    view = ros.start("halo_rom", "view")
     drawings = ros.listen(MarkerArray, "halo/markers", 1)
     nodes = ros.start_graph(simulation("g1"), viewer=False, markers=True)
 
@@ -108,6 +108,7 @@ def test_ctrl_c_ends_a_run_cleanly(ros):
     [
         ("duration:=long", "must be a number"),
         ("speed:=1", "Choose from"),
+        ("params_file:=absent.yaml", "absent.yaml"),
         ("model:=hopper", "'g1'"),
     ],
 )

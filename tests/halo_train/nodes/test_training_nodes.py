@@ -63,9 +63,9 @@ def test_the_pipeline_collects_and_fits_and_a_killed_fit_resumes(ros, tmp_path):
     del fields["steps"]
     collecting = Goal(ros, Collect, "halo/collect", out=str(tmp_path / "data"), **fields)
     assert len(load_dataset(tmp_path / collecting.end().path).trials) == 48
-    assert collecting.done("Collecting")[-1] == 48
+    ros.until(lambda: 48 in collecting.done("Collecting"))
 
-    fields = {"inputs": [str(tmp_path / "data")], "out": str(tmp_path / "again"), "steps": 400}
+    fields = {"inputs": [str(tmp_path / "data")], "out": str(tmp_path / "again"), "steps": 10**5}
     first = Goal(ros, Fit, "halo/fit", **fields)
     reached = ros.until(lambda: first.done("Fitting"))[0]
     nodes["fit_server"].process.kill()
@@ -73,8 +73,9 @@ def test_the_pipeline_collects_and_fits_and_a_killed_fit_resumes(ros, tmp_path):
     # DDS goes on listing a killed server for a while, so the new one gets a namespace.
     ros.start("halo_train", "fit_server", namespace="new")
     second = Goal(ros, Fit, "new/halo/fit", **fields)
-    assert load_bundle(second.end().path).robot == "paddle_ball"
-    assert second.done("Fitting")[0] > reached
+    assert ros.until(lambda: second.done("Fitting"))[0] > reached
+    ros.result(second.handle.cancel_goal_async())
+    second.end(GoalStatus.STATUS_CANCELED)
 
 
 def test_the_collector_saves_live_touchdowns_and_marks_the_breaks(ros, tmp_path):

@@ -29,11 +29,10 @@ def run(module: str, node_class: str) -> int:
     # One robot's matrices are tiny, and idle BLAS threads spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     import rclpy
-    from rclpy.signals import SignalHandlerOptions
 
     make_node = getattr(import_module(module), node_class)
-    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
+        _init()
         _spin(make_node())
     except HaloError as error:
         print(f"error: {error}", file=sys.stderr)
@@ -43,6 +42,17 @@ def run(module: str, node_class: str) -> int:
         _on_signal(signal.SIG_IGN)
         rclpy.try_shutdown()
     return 0
+
+
+def _init() -> None:
+    import rclpy
+    from rclpy.signals import SignalHandlerOptions
+
+    try:
+        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    except RuntimeError as error:
+        cause = str(error).partition(", at ")[0]
+        raise HaloError(f"ROS did not start: {cause}. Check the ROS arguments.") from error
 
 
 def _spin(node: Any) -> None:

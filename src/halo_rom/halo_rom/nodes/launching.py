@@ -1,5 +1,6 @@
 """Turns a graph into a description for `ros2 launch`."""
 
+import signal
 from pathlib import Path
 from typing import Any
 
@@ -51,7 +52,7 @@ def _nodes(context: LaunchContext, graph: Graph) -> list[Node]:
 def _end(event: Any, context: LaunchContext) -> list[Shutdown]:
     if context.is_shutdown:
         return []
-    if event.returncode > 0:
+    if event.returncode not in (0, -signal.SIGINT, -signal.SIGTERM):
         # Only an exception gives `ros2 launch` an exit code other than 0.
         raise HaloError(f"{event.process_name} failed. Its message is above.")
     return [Shutdown(reason=f"{event.process_name} has ended")]

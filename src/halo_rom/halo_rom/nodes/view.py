@@ -1,21 +1,32 @@
 """Shows a running monitor in the terminal: the status, V/c* and the last steps."""
 
+from dataclasses import dataclass
+
 from rclpy.node import Node
 
 from halo_impact_detector.nodes.inbox import Inbox
+from halo_impact_detector.nodes.parameters import declare, parameter
 from halo_impact_detector.nodes.runtime import TURN
+from halo_impact_detector.robot import load_robot
 from halo_rom.nodes.messages import PREDICTIONS, STATUS, StatusFeed, read_prediction
 from halo_rom.status import Status
 from halo_rom.terminal_view import TerminalView
 
 
+@dataclass(frozen=True)
+class Settings:
+    """The parameters in config/view.yaml."""
+
+    robot: str = parameter("g1", "A robot's name or YAML, for the names of its feet")
+
+
 class ViewNode(Node):
-    """It has no parameters. Give it the monitor's namespace."""
+    """Give it the monitor's namespace."""
 
     def __init__(self) -> None:
         super().__init__("halo_view")
         self._inbox, self._feed = Inbox(self, STATUS, PREDICTIONS), StatusFeed()
-        self._view = TerminalView()
+        self._view = TerminalView(load_robot(declare(self, Settings).robot).feet)
         self._shown: Status | None = None
 
     def work(self) -> bool:

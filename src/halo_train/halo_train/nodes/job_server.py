@@ -3,6 +3,7 @@
 import os
 import time
 import traceback
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future as Outcome
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -15,9 +16,10 @@ from rclpy.node import Node
 from rclpy.task import Future
 
 from halo_impact_detector.errors import HaloError
-from halo_impact_detector.nodes.runtime import TURN
 from halo_impact_detector.progress import Progress
 
+POLL = 0.2
+"""Seconds between looks at a job. More would take the processor from it."""
 _PARTING = 3.0
 """Seconds that a job gets to stop when the node ends."""
 
@@ -34,7 +36,7 @@ class JobServer(Node):
         self._action, self._job, self._worker = action, job, ThreadPoolExecutor(1)
         self._busy = self._cancelled = False
         self._running: tuple[Any, Outcome[Path], Future] | None = None
-        self._progress = self._reported = ("", 0, 0)
+        self._progress: deque[tuple[str, int, int]] = deque()
         self._server = ActionServer(
             self,
             action,
@@ -46,13 +48,13 @@ class JobServer(Node):
         )
 
     def work(self) -> bool:
-        """Pass progress out and a cancellation in."""
-        time.sleep(2 * TURN)
+        """Pass each stage's latest progress out, and a cancellation in."""
+        time.sleep(POLL)
         if self._running is not None:
             goal, outcome, finished = self._running
             self._cancelled, done = goal.is_cancel_requested, outcome.done()
-            if self._progress != self._reported:
-                self._reported = stage, count, total = self._progress
+            reports = [self._progress.popleft() for _ in range(len(self._progress))]
+            for stage, count, total in {report[0]: report for report in reports}.values():
                 goal.publish_feedback(self._action.Feedback(stage=stage, done=count, total=total))
             if done:
                 self._running = None
@@ -75,7 +77,8 @@ class JobServer(Node):
         return GoalResponse.ACCEPT
 
     async def _execute(self, goal: Any) -> Any:
-        self._cancelled, self._progress, self._reported = False, ("Starting", 0, 1), ("", 0, 0)
+        self._cancelled = False
+        self._report("Starting", 0, 1)
         outcome, finished = self._worker.submit(self._job, goal.request, self._report), Future()
         self._running = goal, outcome, finished
         await finished
@@ -94,6 +97,6 @@ class JobServer(Node):
         return self._action.Result(message=str(error) if expected else repr(error))
 
     def _report(self, stage: str, done: int, total: int) -> None:
-        self._progress = stage, int(done), int(total)
+        self._progress.append((stage, int(done), int(total)))
         if self._cancelled:
             raise _Cancelled

@@ -13,8 +13,8 @@ from rclpy.node import Node
 
 from halo_impact_detector.errors import HaloError
 from halo_impact_detector.nodes.parameters import SEEDS, declare, parameter
-from halo_impact_detector.nodes.runtime import TURN
 from halo_sim.system import load_system
+from halo_train.nodes.job_server import POLL
 from halo_train.recipe import load_recipe
 
 _COUNTS = (0, 10**8)
@@ -52,7 +52,7 @@ class PipelineNode(Node):
 
     def work(self) -> bool:
         """Go on to the next wait. Return False once the model is written."""
-        time.sleep(2 * TURN)
+        time.sleep(POLL)
         return next(self._waits, False)
 
     def _stages(self) -> Iterator[bool]:
