@@ -69,7 +69,7 @@ class Recipe:
     check_seconds: float = 2.5
     rollout_timestep: float = 0.005
     """Physics step for rollouts from decoded states, s."""
-    fall_trials: int = 4096
+    fall_trials: int = 6144
     """Trials that train and calibrate the fall warning. 0 leaves it out."""
     report_samples: int = 256
     """The size of the evaluation that `halo build` puts in its report. 0 leaves it out."""
