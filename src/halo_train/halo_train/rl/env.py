@@ -16,7 +16,8 @@ class TaskEnv(VecEnv):
     """Runs episodes of a task on the CPU."""
 
     def __init__(self, task: Task) -> None:
-        self.task, self.cfg, self.device = task, {}, "cpu"
+        self.task, self.device = task, "cpu"
+        self.cfg: dict[str, Any] = {}
         self.num_envs, self.num_actions = task.sim.last_action.shape
         self._period = task.sim.layout.control_period
         self.max_episode_length = round(task.recipe.episode_seconds / self._period)
