@@ -1,7 +1,6 @@
 """MuJoCo's viewer, following one simulated robot."""
 
 import os
-import threading
 
 import mujoco
 
@@ -33,11 +32,9 @@ class Window:
 
         self._model = display_model(sim.system, sim.layout)
         self._data = mujoco.MjData(self._model)
-        before = set(threading.enumerate())
         self._viewer = mujoco.viewer.launch_passive(
             self._model, self._data, show_left_ui=False, show_right_ui=False
         )
-        self._threads = set(threading.enumerate()) - before
         camera = self._viewer.cam
         camera.type = mujoco.mjtCamera.mjCAMERA_TRACKING
         camera.trackbodyid = self._model.body(sim.system.base).id
@@ -53,7 +50,5 @@ class Window:
         return bool(self._viewer.is_running())
 
     def close(self) -> None:
-        """Close the window, and wait for it: Python crashes if it exits during a redraw."""
+        """Close the window."""
         self._viewer.close()
-        for thread in self._threads:
-            thread.join(timeout=3)

@@ -12,7 +12,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from importlib import import_module
-from typing import Any
+from typing import Any, NoReturn
 
 from halo_impact_detector.errors import HaloError
 
@@ -20,8 +20,8 @@ TURN = 0.04
 """Seconds between the executor's turns. `work` should return about this often."""
 
 
-def run(module: str, node_class: str) -> int:
-    """Run a node until its `work` returns False or a signal comes, and return the exit code.
+def run(module: str, node_class: str) -> NoReturn:
+    """Run a node until its `work` returns False or a signal comes, and then end the process.
 
     The node is named and not passed, so that Ctrl-C is handled during the slow imports too.
     """
@@ -31,17 +31,20 @@ def run(module: str, node_class: str) -> int:
     import rclpy
 
     make_node = getattr(import_module(module), node_class)
+    code = 0
     try:
         _init()
         _spin(make_node())
     except HaloError as error:
         print(f"error: {error}", file=sys.stderr)
-        return 1
+        code = 1
     finally:
         # A launcher repeats the terminal's Ctrl-C, which must not kill a node that is leaving.
         _on_signal(signal.SIG_IGN)
         rclpy.try_shutdown()
-    return 0
+    # Python takes longer to unload these libraries than a launcher waits on a busy machine.
+    sys.stdout.flush()
+    os._exit(code)
 
 
 def _init() -> None:

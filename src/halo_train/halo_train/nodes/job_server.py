@@ -1,6 +1,5 @@
 """An action server for one long job at a time, with feedback and cancellation."""
 
-import os
 import time
 import traceback
 from collections import deque
@@ -64,8 +63,8 @@ class JobServer(Node):
     def destroy_node(self) -> None:
         """Stop the job. Its checkpoints are atomic, so it is safe not to wait for a slow one."""
         self._cancelled = True
-        if self._running is not None and wait([self._running[1]], _PARTING).not_done:
-            os._exit(0)
+        if self._running is not None:
+            wait([self._running[1]], _PARTING)
         self._server.destroy()
         super().destroy_node()
 
