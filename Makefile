@@ -52,9 +52,10 @@ $(VENV)/.runtime: pyproject.toml scripts/setup.sh scripts/ros-wheels.txt
 	@bash scripts/setup.sh
 	@touch $@
 
-# The tested torch goes in first, or the extras would pull in the newest one.
+# The tested torch goes in first, or the extras would pull in the newest one. colcon needs
+# an older setuptools than torch would bring.
 $(VENV)/.dev: $(VENV)/.runtime
-	"$(VENV)/bin/python" -m pip install --quiet torch==2.13.0
+	"$(VENV)/bin/python" -m pip install --quiet torch==2.13.0 'setuptools<80'
 	"$(VENV)/bin/python" -m pip install --quiet --editable '.[train,unitree,ray,dev]'
 	@touch $@
 
