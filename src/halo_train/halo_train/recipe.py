@@ -53,6 +53,8 @@ class Recipe:
     optimiser: str = "soap"
     """"adam" at a constant rate as in the paper, or "soap" with a rate that decays."""
     learning_rate: float = 3e-3
+    prediction_weight: float = 1.0
+    """Of the multi-step loss. A small latent space must choose between it and reconstruction."""
     margin_weight: float = 4.0
     """Of the loss that puts recoveries inside the region and states before a fall outside."""
     decrease_weight: float = 10.0
@@ -113,6 +115,7 @@ _PAPER: dict[str, Any] = {
     "pushed": 0,
     "stride_map": True,
     "later_windows": 0.0,
+    "prediction_weight": 1.0,
     "optimiser": "adam",
     "learning_rate": 1e-3,
     "margin_weight": 0.0,

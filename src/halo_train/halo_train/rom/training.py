@@ -84,7 +84,9 @@ class Trainer:
         recipe, model, done = self._recipe, self.model, step / self._recipe.steps
         rng = np.random.default_rng([seed, step])
         torch.manual_seed(rng.integers(2**62))
-        loss = torch.stack(list(paper_losses(model, *self._train.windows(rng)).values())).sum()
+        losses = paper_losses(model, *self._train.windows(rng))
+        losses["pred"] = recipe.prediction_weight * losses["pred"]
+        loss = torch.stack(list(losses.values())).sum()
         if self.shapes_region:
             self.region.follow(model.latent_map)
             strength = min(1.0, max(0.0, done / _REGION_FROM - 1))
