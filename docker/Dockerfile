@@ -7,16 +7,18 @@
 
 FROM ros:jazzy-ros-base AS build
 SHELL ["/bin/bash", "-o", "pipefail", "-c"]
+# pip must not see the system's packages, which the smaller runtime image may lack. They are
+# switched on afterwards, for colcon and rclpy.
 RUN apt-get update \
     && apt-get install -y --no-install-recommends python3-dev python3-venv \
     && rm -rf /var/lib/apt/lists/* \
-    && python3 -m venv --system-site-packages /opt/halo/venv
+    && python3 -m venv /opt/halo/venv
 ENV PATH=/opt/halo/venv/bin:$PATH \
     CYCLONEDDS_HOME=/opt/halo/cyclonedds \
     PIP_CONSTRAINT=/opt/halo/constraints.txt
 WORKDIR /checkout
-# Jazzy's message libraries are compiled against NumPy 1.
-RUN echo "numpy<2" > "$PIP_CONSTRAINT"
+# Jazzy's message libraries are compiled against NumPy 1, and colcon needs an older setuptools.
+RUN printf '%s\n' "numpy<2" "setuptools<80" > "$PIP_CONSTRAINT"
 COPY docker/install_sdk.sh docker/
 RUN bash docker/install_sdk.sh
 COPY pyproject.toml ./
@@ -29,6 +31,7 @@ COPY src src
 # Under the environment's Python, colcon points the nodes' first lines at it.
 # hadolint ignore=SC1091
 RUN . /opt/ros/jazzy/setup.bash \
+    && sed -i '/system-site-packages/s/false/true/' /opt/halo/venv/pyvenv.cfg \
     && python -m colcon build --merge-install --install-base /opt/halo/ros \
         --packages-up-to halo_rom
 
@@ -40,6 +43,7 @@ RUN pip install --no-cache-dir --index-url "$TORCH_INDEX" torch \
 COPY src src
 # hadolint ignore=SC1091
 RUN . /opt/ros/jazzy/setup.bash \
+    && sed -i '/system-site-packages/s/false/true/' /opt/halo/venv/pyvenv.cfg \
     && python -m colcon build --merge-install --install-base /opt/halo/ros
 
 FROM ros:jazzy-ros-core AS runtime
@@ -65,7 +69,7 @@ CMD ["halo", "--help"]
 FROM runtime AS full
 # OSMesa renders video without a screen.
 RUN apt-get update \
-    && apt-get install -y --no-install-recommends libosmesa6 \
+    && apt-get install -y --no-install-recommends libosmesa6 ros-jazzy-tf2-msgs \
     && rm -rf /var/lib/apt/lists/*
 COPY --from=build-full /opt/halo /opt/halo
 USER 1000:1000

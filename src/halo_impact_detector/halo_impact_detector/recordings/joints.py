@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import cache
 
 from halo_impact_detector.errors import HaloError
 from halo_impact_detector.recordings.notes import Notes
@@ -25,7 +26,7 @@ def match(robot: Robot, recorded: Sequence[str]) -> dict[str, int]:
 def recognise(recorded: Iterable[str]) -> Robot:
     """Return the built-in robot that has most of these joints, and of two such, the smaller."""
     names, fits = list(recorded), []
-    for robot in map(load_robot, robot_names()):
+    for robot in _built_in_robots():
         found = match(robot, names)
         if set(robot.required_joints) <= set(found):
             fits.append(((len(found), -len(robot.joint_names)), robot))
@@ -46,6 +47,11 @@ def recorded_robot(robot: Robot | None, recorded: Sequence[str], notes: Notes) -
     absent = [name for name in robot.joint_names if name not in found]
     notes.add(f"The state leaves out {{n}} unrecorded joint(s): {_some(absent)}.", len(absent))
     return restricted
+
+
+@cache
+def _built_in_robots() -> list[Robot]:
+    return [load_robot(name) for name in robot_names()]
 
 
 def _some(names: Sequence[str], most: int = 12) -> str:
