@@ -150,6 +150,14 @@ def test_a_robot_that_is_down_stays_critical_until_it_is_upright(monitor):
     assert upright == [Level.CRITICAL] * 25 + [Level.IDLE] * 25
 
 
+def test_lying_for_a_second_is_critical_under_any_threshold():
+    rules = {"tilt": {"quiet": 0, "limit": 1}}
+    entry = {"method": "calibrated rules", "rules": rules, "raise": 9, "clear": 8}
+    monitor = Monitor(plain_bundle().updated({"alarms": {"fall": entry}}))
+    levels = [status.level for status in play(monitor, 0, 2, tilt=1.5, stepping=False)]
+    assert levels == [Level.IDLE] * 50 + [Level.CRITICAL] * 50
+
+
 def test_a_jump_back_in_time_resets_it(monitor):
     assert monitor.on_frame(frame(9.0, tilt=1.5)).level == Level.CRITICAL
     assert monitor.on_frame(frame(0.0)).level == Level.IDLE

@@ -16,6 +16,8 @@ _FIRST_FRAMES = 8
 _DOWN_TILT = 1.3
 _DOWN_HEIGHT = 0.4
 """As a share of the usual height."""
+_DOWN_SECONDS = 1.0
+"""A robot that lies this long is CRITICAL, however high calibration has set the threshold."""
 
 
 class FallAlarm:
@@ -52,7 +54,7 @@ class FallAlarm:
     def forget(self) -> None:
         """Drop the history after a break in the data. An alarm stands until data clears it."""
         self.score, self.probability, self._calm_since = -math.inf, math.nan, math.inf
-        self._frames = 0
+        self._frames, self._down_since = 0, math.inf
         if self.network is not None:
             self.network.forget()
 
@@ -80,11 +82,13 @@ class FallAlarm:
         self.score = scores[cause]
         if self.reason is None and self.score > self._raise:
             self.reason = cause
-        if self.reason is not None:
-            self._hold(frame)
+        down = frame.tilt > _DOWN_TILT or ("sink" in heard and frame.height < self._down_height)
+        self._down_since = min(self._down_since, frame.time) if down else math.inf
+        if self.reason is not None or frame.time - self._down_since >= _DOWN_SECONDS:
+            self._hold(frame, down)
 
-    def _hold(self, frame: Frame) -> None:
-        if frame.tilt > _DOWN_TILT or frame.height < self._down_height:
+    def _hold(self, frame: Frame, down: bool) -> None:
+        if down:
             self.reason, self._calm_since = DOWN, math.inf
         elif self.score > self._clear:
             self._calm_since = math.inf

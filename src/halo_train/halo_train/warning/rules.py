@@ -11,8 +11,8 @@ from halo_rom.fall_rules import FallSigns, Rules, default_entry, usual_height
 
 _QUIET = 0.995
 """The share of undisturbed frames that lie under a rule's quiet value."""
-_RECOVERED = 0.997
-"""The share of recoveries that stay under a rule's limit."""
+_RECOVERED = 0.99
+"""The share of recoveries under a rule's limit. The rest include freaks, such as somersaults."""
 _FEWEST_FRAMES = 100
 _TILT_MARGIN = 0.35
 """Without recoveries to learn from, the limits lie this far past the quiet values, in rad..."""
@@ -26,7 +26,7 @@ def add_physical_rules(bundle: Bundle, frames: Iterable[Frame]) -> Bundle:
     With no falls or recoveries in the data, no false-alarm rate can be promised.
     """
     signs = FallSigns(bundle.state_names)
-    values = np.fromiter(
+    values: Array = np.fromiter(
         (tuple(signs(frame).values()) for frame in frames if frame.supported),
         np.dtype((float, len(signs.names))),
     )

@@ -21,7 +21,7 @@ def _steer(sim: Simulator, robots: Array) -> None:
     """Give robots new commands: to stand, or to walk, sidestep and turn in any mix."""
     if len(sim.system.robot.feet) == 2:
         shape = (len(robots), 3)
-        command = sim.rng.uniform(*_COMMAND_RANGE, shape) * (
+        command = sim.rng.uniform(_COMMAND_RANGE[0], _COMMAND_RANGE[1], shape) * (
             sim.rng.random(shape) < [0.8, 0.4, 0.5]
         )
         sim.command[robots] = command * (sim.rng.random((len(robots), 1)) > _STANDING_SHARE)
