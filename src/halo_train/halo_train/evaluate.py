@@ -67,11 +67,13 @@ class Evaluation:
         _, errors = self._starts("Test rollouts", count, Noise())
         noisy, noisy_errors = self._starts("Noisy test rollouts", max(count // 3, 16), None)
         steady = noisy.steady & ~noisy.doomed
-        settled = self.bundle.normalisation.apply(noisy.state[steady], noisy.foot[steady])
+        states = self.bundle.normalisation.apply(noisy.state, noisy.foot)
+        # Two settled strides of one rollout differ by two draws of the noise, and by nothing else.
+        scatter = (states - np.roll(states, len(self.bundle.feet), axis=0))[steady] / np.sqrt(2)
         return {
             **error_scores(errors),
             **{f"noisy_{name}": value for name, value in error_scores(noisy_errors).items()},
-            "noise_floor": float(rms(settled - settled.mean(axis=0)).mean()),
+            "noise_floor": float(rms(scatter).mean()),
             "test_trajectories": len(errors["prediction"]),
             **rate("steady_inside_rate", self.bundle.contains(noisy.state, noisy.foot)[steady]),
             "curves": error_curves(errors),

@@ -120,9 +120,11 @@ def _simulate(
     loop.reset(None, *place(sim, states, feet))
     sim.clock[:], sim.last_action[:] = gait.clock[feet], gait.action[feet]
     up, on_gait, last = np.ones(sim.count, bool), np.zeros(sim.count, int), np.zeros(sim.count)
-    for _ in range(round(seconds / policy.layout.control_period)):
+    for tick in range(round(seconds / policy.layout.control_period)):
         samples, truth = loop.step()
         up &= (truth.base[..., 2] >= system.fall_height).all(axis=1)
+        # MuJoCo restarts a simulation that blows up, from time 0 and standing.
+        up &= sim.paused | (sim.physics.time > (tick + 0.99) * policy.layout.control_period)
         for robot, events in enumerate(detector.update(samples)):
             for event in events:
                 if isinstance(event, Touchdown):
