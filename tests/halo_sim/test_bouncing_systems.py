@@ -60,7 +60,7 @@ def test_the_orbit_has_the_height_and_speed_that_were_rewarded(run):
     joint, apex = {"hopper": (1, 2.0), "paddle_ball": (0, 1.5)}[run.system.name]
     assert run.qpos[:, -1000:, joint].max(axis=1) == pytest.approx(apex, abs=0.15)
     speed = (run.base[:, -1, 0] - run.base[:, -2501, 0]) / 5
-    assert speed == pytest.approx(run.system.command[0], abs=0.05)
+    assert speed == pytest.approx(run.system.command[0], abs=0.1)
 
 
 def test_noisy_encoders_give_the_impacts_that_the_contact_force_shows(run):

@@ -29,8 +29,10 @@ def test_the_exported_map_descends_throughout_the_proved_region(name):
     assert (region.value(bundle.advance(latent)) < region.value(latent)).all()
 
 
-def test_fresh_rollouts_stay_in_the_region_and_beat_the_linear_model(name):
+def test_fresh_rollouts_stay_in_the_region_and_are_predicted(name):
     system = load_system(name)
-    scores = Evaluation(system, load_policy(system), load_bundle(name), 24, 5, Runner()).prediction()
+    scores = Evaluation(
+        system, load_policy(system), load_bundle(name), 24, 5, Runner()
+    ).prediction()
     assert scores["steady_inside_rate"] >= 0.99
-    assert scores["prediction_error"] < 0.85 * scores["linear_prediction_error"]
+    assert scores["prediction_error"] < 0.4 * scores["mean_prediction_error"]

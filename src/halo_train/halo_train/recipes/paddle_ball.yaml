@@ -11,8 +11,13 @@ default:
   map_hidden: [32, 32]  # Smaller than the paper's, which keeps the proof short.
   window: 6
   skip: 0
-  train_window: 4
-  steps: 2500
+  train_window: 6
+  # Two dimensions cannot hold the three of an impact, so they go to what predicts the next one.
+  prediction_weight: 100.0
+  clean_weight: 20.0
+  margin_weight: 1.0
+  learning_rate: 0.006
+  steps: 2000
   check_samples: 1024
   rollout_timestep: 0.002  # A bounce lasts only 16 ms.
   fall_trials: 800
