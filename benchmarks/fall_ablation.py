@@ -1,6 +1,6 @@
 """What the latent model and the network each add to the fall warning.
 
-python benchmarks/fall_ablation.py g1 --trials 10000 --cache runs/falls
+python benchmarks/fall_ablation.py g1
 
 Every variant learns from the same trials, is calibrated to 1% and is tested on the same pushes.
 """
@@ -20,7 +20,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     add_system_arguments(parser)
     parser.add_argument("--model", metavar="DIR", help="a bundle (default: the shipped one)")
-    parser.add_argument("--trials", type=int, default=10000, help="that train and calibrate")
+    parser.add_argument("--trials", type=int, default=6144, help="that train and calibrate")
     parser.add_argument("--test-trials", type=int, default=2000)
     parser.add_argument("--test-seed", type=int, default=7)
     parser.add_argument("--variants", nargs="+", choices=VARIANTS, default=VARIANTS)
