@@ -5,8 +5,9 @@ The robot is simulated: heavier, with weaker motors, more joint friction and a s
 
 import argparse
 import tempfile
-from collections.abc import Iterator
 from pathlib import Path
+
+import numpy as np
 
 from halo_impact_detector.recordings import BagWriter
 from halo_impact_detector.samples import Samples
@@ -28,19 +29,20 @@ SYSTEM, POLICY = load_matching("g1", None, (), None)
 SETTLING = 3.0
 
 
-def walk(seconds: float, seed: int) -> Iterator[Samples]:
-    """Yield the changed robot's samples."""
-    loop = ClosedLoop(SYSTEM, POLICY, SimOptions(seed=seed, variation=CHANGED))
-    while loop.sim.clock[0] < seconds:
-        yield loop.step()[0][0]
+def walks(count: int, seconds: float, seed: int) -> list[Samples]:
+    """Return walks of the changed robot, each with its own start and IMU bias."""
+    loop = ClosedLoop(SYSTEM, POLICY, SimOptions(count, seed, variation=CHANGED))
+    chunks = [vars(loop.step()[0]) for _ in range(round(seconds / POLICY.layout.control_period))]
+    joined = Samples(**{name: np.hstack([c[name] for c in chunks]) for name in chunks[0]})
+    return [joined[robot] for robot in range(count)]
 
 
-def ok_share(bundle: Bundle, walks: list[list[Samples]]) -> float:
+def ok_share(bundle: Bundle, fresh: list[Samples]) -> float:
     """Return the share of steady touchdowns that read OK."""
     levels = []
-    for chunks in walks:
+    for samples in fresh:
         pipeline, level = Pipeline(SYSTEM.robot, bundle), Level.STALE
-        for event in (event for samples in chunks for event in pipeline.update(samples)):
+        for event in pipeline.update(samples):
             if isinstance(event, Status):
                 level = event.level
             elif event.touchdown.time > SETTLING:
@@ -53,12 +55,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=100)
     seed = parser.parse_args().seed
-    fresh, shipped = [list(walk(33, seed + 1 + k)) for k in range(5)], load_bundle("g1")
+    fresh, shipped = walks(40, 8, seed + 1), load_bundle("g1")
     print(f"unadapted: {ok_share(shipped, fresh):.1%} OK")
     with tempfile.TemporaryDirectory() as folder:
         with BagWriter(Path(folder, "bag"), SYSTEM.robot) as bag:
-            for samples in walk(120, seed):
-                bag.write(samples)
+            bag.write(walks(1, 120, seed)[0])
         for name, base in (("adapted", shipped), ("from nothing", None)):
             paths = [Path(folder, "bag")], Path(folder, name)
             bundle = fit_inputs(*paths, load_recipe, Session(), base=base)

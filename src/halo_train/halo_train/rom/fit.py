@@ -15,6 +15,7 @@ from halo_train.dataset import Dataset, StateSpace
 from halo_train.recipe import Recipe
 from halo_train.rom import regions
 from halo_train.rom.batches import Batches
+from halo_train.rom.drift import allow_for_drift
 from halo_train.rom.export import export_networks, import_networks
 from halo_train.rom.networks import ReducedModel
 from halo_train.rom.returns import Returns, find_returns
@@ -91,7 +92,10 @@ def fit(
     bundle = Bundle(manifest, export_networks(model, normalisation)).updated(
         files={"linear.json": fit_affine(tiles[0], tiles[1], model.latent_size).to_json()}
     )
-    return _scored(bundle.updated({"alarms": sign_thresholds(bundle, validation)}), test, base)
+    bundle = bundle.updated({"alarms": sign_thresholds(bundle, validation)})
+    if not transients:
+        bundle = allow_for_drift(bundle, validation, session.seed)
+    return _scored(bundle, test, base)
 
 
 def _common_space(datasets: Sequence[Dataset], base: Bundle | None) -> StateSpace:

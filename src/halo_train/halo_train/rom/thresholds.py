@@ -9,6 +9,14 @@ from halo_train.rom.scores import rms
 
 _HEADROOM = 1.3
 _CLEAR = 0.85
+_QUIET = {"reconstruction": 0.9, "surprise": 0.98, "step_time": 0.98}
+"""The share of all steps, recoveries included, that stays under each threshold. A higher one for
+reconstruction would let another policy's gait pass for a recovery."""
+
+
+def alarm_levels(level: float) -> dict[str, float]:
+    """Return a manifest's entry for an alarm that is raised at `level`."""
+    return {"raise": float(level), "clear": _CLEAR * float(level)}
 
 
 def usual_limit(values: Array) -> float:
@@ -36,6 +44,5 @@ def sign_thresholds(bundle: Bundle, held_out: Returns) -> dict[str, dict[str, fl
     for name, (values, known) in signs.items():
         steady = held_out.steady & (known | (held_out.foot % held_out.stride > 0))
         level = usual_limit(values[steady if steady.any() else known])
-        level = max(level, float(np.quantile(values[known], 0.98)))
-        thresholds[name] = {"raise": level, "clear": _CLEAR * level}
+        thresholds[name] = alarm_levels(max(level, np.quantile(values[known], _QUIET[name])))
     return thresholds
