@@ -78,6 +78,17 @@ def test_a_step_is_compared_with_the_prediction_for_its_foot(steps_per_return):
     assert verdict(monitor) == (Level.WARNING, step_alarms.SURPRISING)
 
 
+@pytest.mark.parametrize("known_steps", [0, 1])
+def test_a_gait_that_keeps_missing_its_prediction_is_unlike_the_training_data(known_steps):
+    alarms = {"surprise": {"raise": 0.1, "clear": 0.05}}
+    monitor, verdicts = Monitor(plain_bundle().updated({"alarms": alarms})), []
+    for step, latent in enumerate([0.0] * known_steps + [4.0] * 5):
+        monitor.on_touchdown(touchdown(0.3 * step, step % 2, (latent, 0.0)))
+        verdicts.append(monitor.status.reason)
+    first = [step_alarms.SURPRISING] * 3 if known_steps else ["waiting for a touchdown"]
+    assert verdicts[known_steps:] == first + [step_alarms.UNFAMILIAR] * (5 - len(first))
+
+
 def test_a_late_step_is_flagged_before_it_lands_and_until_one_is_on_time(monitor):
     monitor.on_touchdown(touchdown(0.01))
     late = [status for status in play(monitor, 0.02, 0.6) if status.level != Level.OK]

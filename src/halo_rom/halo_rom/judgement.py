@@ -53,12 +53,15 @@ class Judge:
             latent=latent,
             ratio=ratio,
             in_roa=ratio <= 1,
-            reconstruction_error=self._gap(state, bundle.decode(latent, foot), foot),
-            surprise=math.nan if expected is None else self._gap(state, expected, foot),
+            reconstruction_error=normalised_gap(bundle, state, bundle.decode(latent, foot), foot),
+            surprise=math.nan
+            if expected is None
+            else normalised_gap(bundle, state, expected, foot),
             prediction=prediction,
         )
 
-    def _gap(self, state: Array, other: Array, foot: int) -> float:
-        normalisation = self._bundle.normalisation
-        gap = (state - other)[normalisation.index[foot]] / normalisation.scale
-        return float(np.sqrt(gap @ gap / len(gap)))
+
+def normalised_gap(bundle: Bundle, state: Array, other: Array, foot: int) -> float:
+    """Return the RMS gap between two (nx,) pre-impact states of one foot, in normalised units."""
+    gap = (state - other)[bundle.normalisation.index[foot]] / bundle.normalisation.scale
+    return float(np.sqrt(gap @ gap / len(gap)))

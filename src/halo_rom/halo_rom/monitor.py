@@ -154,6 +154,8 @@ class Monitor:
             level, reason = Level.WARNING, warning
         elif last is None:
             level, reason = Level.IDLE, self._idle
+        elif self._steps.undecided:
+            level, reason = Level.IDLE, _WAITING
         else:
             level, reason = Level.OK, self._steady
         in_roa, ratio = (False, math.nan) if last is None else (last.in_roa, last.ratio)

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from halo_rom.bundle import Bundle
-from halo_rom.judgement import Judgement
+from halo_rom.judgement import Judgement, normalised_gap
 
 UNFAMILIAR = "unlike the training data"
 OUTSIDE_REGION = "outside the region of attraction"
@@ -13,6 +13,8 @@ SURPRISING = "the step is far from its prediction"
 LATE = "late step"
 
 _REGION_LEVELS = {"raise": 1.0, "clear": 0.9}
+_MOST_MISSES = 4
+"""This many steps in a row that miss their prediction are another gait, not a disturbance."""
 _NEVER = {"raise": math.inf, "clear": math.inf}
 
 
@@ -41,8 +43,7 @@ class StepAlarms:
         self._outside = alarm(outside, "region")
         self._surprising = alarm(SURPRISING, "surprise")
         self._late = alarm(LATE, "step_time")
-        # The region and the prediction mean little for a state that the model cannot represent.
-        self._by_rank = (self._unfamiliar, self._outside, self._surprising, self._late)
+        self._bundle = bundle
         self.longest_step = self._late.raise_above
         """Seconds after which a step is late."""
         self.clear()
@@ -50,16 +51,27 @@ class StepAlarms:
     @property
     def reason(self) -> str | None:
         """The weightiest warning, if there is any."""
-        alarms = self._by_rank if self._judged else (self._late,)
-        return next((alarm.reason for alarm in alarms if alarm.raised), None)
+        # The region and the prediction mean little for a gait that the model does not know.
+        ranked = [self._unfamiliar, self._outside] if self._judged else []
+        if self._judged and not self.undecided:
+            if self._misses >= _MOST_MISSES:
+                return UNFAMILIAR
+            ranked.append(self._surprising)
+        return next((alarm.reason for alarm in (*ranked, self._late) if alarm.raised), None)
 
     def on_step(self, judgement: Judgement, seconds: float) -> None:
         """Take in a step that took `seconds`, which is NaN for the first of a run."""
+        surprise, bundle, step = judgement.surprise, self._bundle, judgement.touchdown
+        unpredicted = math.isnan(surprise)
+        if unpredicted:
+            steady = bundle.decode(bundle.region.z_star, step.foot)
+            surprise = normalised_gap(bundle, step.state, steady, step.foot)
         self._unfamiliar.update(judgement.reconstruction_error)
         self._outside.update(judgement.ratio)
-        self._surprising.update(judgement.surprise)
+        self._surprising.update(surprise)
         self._late.update(seconds)
-        self._judged = True
+        self._misses = self._misses + 1 if self._surprising.raised else 0
+        self._judged, self.undecided = True, unpredicted and self._surprising.raised
 
     def on_wait(self, seconds: float) -> None:
         """Take in that the present step has lasted `seconds` so far."""
@@ -67,6 +79,8 @@ class StepAlarms:
 
     def clear(self) -> None:
         """End a run of steps. The next has to show that it is the model's gait."""
-        for alarm in self._by_rank:
-            alarm.raised = alarm is self._unfamiliar
-        self._judged = False
+        self._unfamiliar.raised = self._surprising.raised = True
+        self._outside.raised = self._late.raised = False
+        self._judged, self._misses = False, _MOST_MISSES
+        self.undecided = False
+        """The last step had no prediction and is off the steady gait: a start, or another gait."""
