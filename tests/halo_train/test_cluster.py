@@ -1,10 +1,9 @@
 import os
 import signal
 import socket
-import time
+from dataclasses import replace
 
 import numpy as np
-import psutil
 import pytest
 import ray
 
@@ -31,27 +30,22 @@ def cluster(monkeypatch):
     ray.shutdown()
 
 
-def kill_a_busy_worker():
-    for _ in range(600):
-        for child in psutil.Process().children(recursive=True):
-            if "".join(child.cmdline()).startswith("ray::_run"):
-                os.kill(child.pid, signal.SIGKILL)
-                return True
-        time.sleep(0.01)
-    return False
-
-
-def test_a_cluster_that_loses_a_worker_gives_the_local_shards(cluster, monkeypatch):
+def test_a_cluster_that_loses_a_worker_gives_the_local_shards(cluster, monkeypatch, tmp_path):
     monkeypatch.setattr(trials, "SHARD_SIZE", 4)
-    system, killed = load_system("g1"), []
+    system, killed = load_system("g1"), tmp_path / "killed"
     jobs = trials.trial_jobs(system, load_policy(system), trials.Plan("", Scenario(1.5), 24), 0)
+    work = jobs[3].work
 
-    def progress(stage, done, total):
-        if done and not killed:
-            killed.append(kill_a_busy_worker())
+    def fatal_the_first_time():
+        shard = work()
+        if not killed.exists():
+            killed.touch()
+            os.kill(os.getpid(), signal.SIGKILL)
+        return shard
 
-    remote = Runner(progress, ray=cluster).run("", jobs)
-    assert killed == [True]
+    risky = [*jobs[:3], replace(jobs[3], work=fatal_the_first_time), *jobs[4:]]
+    remote = Runner(ray=cluster).run("", risky)
+    assert killed.exists()
     for theirs, ours in zip(remote, Runner().run("", jobs), strict=True):
         assert len(ours["touchdowns"])
         np.testing.assert_equal(theirs, ours)
