@@ -21,7 +21,7 @@ from halo_train.rom.networks import ReducedModel
 from halo_train.rom.returns import Returns, find_returns
 from halo_train.rom.scaling import fit_normalisation
 from halo_train.rom.scores import error_curves, error_scores, predict_windows, rms, window_errors
-from halo_train.rom.sizing import LEAST_PAIRS, for_adapting, sized_to_data
+from halo_train.rom.sizing import LEAST_PAIRS, for_adapting, sized_to_data, start_from_least_squares
 from halo_train.rom.split import split_trials
 from halo_train.rom.thresholds import sign_thresholds
 from halo_train.rom.training import Session, Trainer
@@ -57,6 +57,8 @@ def fit(
     if base is not None:
         model = import_networks(base)
         recipe = for_adapting(recipe, model)
+    elif not (recipe.hidden or recipe.map_hidden):
+        start_from_least_squares(model, tiles[0])
 
     batches = (Batches(r, normalisation, recipe, session.device) for r in (train, validation))
     trainer = Trainer(model, recipe, *batches)

@@ -2,8 +2,11 @@
 
 from dataclasses import replace
 
+import numpy as np
+import torch
 from torch import nn
 
+from halo_impact_detector.arrays import Array
 from halo_train.recipe import Recipe
 from halo_train.rom.networks import ReducedModel
 from halo_train.rom.returns import Returns
@@ -32,12 +35,28 @@ def sized_to_data(
     if not (transients and train.doomed.any()):
         recipe = replace(recipe, margin_weight=0.0, reach_weight=0.0)
     if pairs < _LINEAR_BELOW:
-        recipe = replace(recipe, hidden=(), map_hidden=(), learning_rate=1e-2)
+        recipe = replace(recipe, hidden=(), map_hidden=())
     elif pairs < _SMALL_BELOW and not simulated:
         recipe = replace(recipe, hidden=(64, 32), map_hidden=(32, 32))
     kept = simulated or "steps" in recipe.chosen
     steps = recipe.steps if kept else min(recipe.steps, 600 + pairs // 2)
     return replace(recipe, latent_size=size, steps=steps)
+
+
+def start_from_least_squares(model: ReducedModel, windows: Array) -> None:
+    """Set linear networks to the principal axes of (W, K, nx) windows, and their best step."""
+    states, size = windows.reshape(-1, windows.shape[2]), model.latent_size
+    variances, axes = np.linalg.eigh(states.T @ states / len(states))
+    spread, axes = np.sqrt(variances[-size:].clip(1e-6)), axes[:, -size:]
+    latent = windows @ axes / spread
+    before, change = (v.reshape(-1, size) for v in (latent[:, :-1], np.diff(latent, axis=1)))
+    step = np.linalg.lstsq(np.column_stack([before, np.ones(len(before))]), change, rcond=None)[0]
+    for layers, weight, bias in (
+        (model.encoder, (axes / spread).T, np.zeros(size)),
+        (model.decoder, axes * spread, np.zeros(len(axes))),
+        (model.latent_map.layers, step[:-1].T, step[-1]),
+    ):
+        layers[0].load_state_dict({"weight": torch.tensor(weight), "bias": torch.tensor(bias)})
 
 
 def for_adapting(recipe: Recipe, model: ReducedModel) -> Recipe:

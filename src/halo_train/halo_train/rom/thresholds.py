@@ -9,7 +9,7 @@ from halo_train.rom.scores import rms
 
 _HEADROOM = 1.3
 _CLEAR = 0.85
-_QUIET = {"reconstruction": 0.9, "surprise": 0.98, "step_time": 0.98}
+_QUIET = {"reconstruction": 0.945, "surprise": 0.98, "step_time": 0.98}
 """The share of all steps, recoveries included, that stays under each threshold. A higher one for
 reconstruction would let another policy's gait pass for a recovery."""
 
