@@ -44,6 +44,7 @@ class StepAlarms:
         self._surprising = alarm(SURPRISING, "surprise")
         self._late = alarm(LATE, "step_time")
         self._bundle = bundle
+        self._misses = _MOST_MISSES
         self.longest_step = self._late.raise_above
         """Seconds after which a step is late."""
         self.clear()
