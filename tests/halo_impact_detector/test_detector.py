@@ -64,6 +64,17 @@ def test_finds_noisy_touchdowns_at_any_rate(robot, rate):
     assert times(touchdowns) == pytest.approx(LANDINGS, abs=max(0.004, 1 / rate))
 
 
+@pytest.mark.parametrize("rate", [100, 200, 250, 400, 500, 1000])
+@pytest.mark.parametrize("clock", [7.0, 64.0, 1000.0, 1.7e9])
+def test_the_clocks_rounding_never_picks_another_sample(robot, rate, clock):
+    samples = stilts.stream(rate=rate, noise=1)
+    expected = [touchdown.state for touchdown in detect(robot, samples)]
+    later = detect(robot, replace(samples, time=samples.time + clock))
+    assert np.array([touchdown.state for touchdown in later]) == pytest.approx(
+        np.array(expected), abs=1e-3
+    )
+
+
 @pytest.mark.parametrize("yaw", [1.0, np.pi, -2.5])
 def test_events_do_not_change_with_world_yaw_or_the_quaternions_sign(robot, yaw):
     turned = stilts.stream(yaw=yaw, noise=1)

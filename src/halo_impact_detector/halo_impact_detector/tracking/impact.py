@@ -28,7 +28,8 @@ def find_impact(
     """
     now, oldest = times[newest % HISTORY], max(0, newest - HISTORY + 1)
     period = (now - times[oldest % HISTORY]) / max(1, newest - oldest)
-    span = max(1, int(_SPAN / max(period, 1e-4) + 0.5))
+    # At 250 Hz the span is 1.5 samples, which must not round by the clock's last digit.
+    span = max(1, int(_SPAN / max(period, 1e-4) + 0.51))
     rest = lowest_point(frames[newest % HISTORY, side], half_size)[0]
     best, best_score, best_kink = max(oldest, newest - 1), 0.0, 0.0
     for number in range(newest - 1, oldest + span - 1, -1):

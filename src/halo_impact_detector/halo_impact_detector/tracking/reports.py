@@ -25,6 +25,8 @@ from halo_impact_detector.tracking.vectors import (
 FRAME_EXTRAS = 9
 _LEAD = 0.002
 """The state is from this many seconds before the touchdown, or as near as the samples allow."""
+_LEAST_LEAD = 0.0014
+"""No usual sampling rate has a sample at just this lead, where rounding would choose."""
 _SLIDING, _SKID = 0.3, 2.0
 """Speeds over the floor, m/s, from which a stance foot slides and a foot that has landed skids."""
 _SHORT_SWING, _LOW_SWING = 0.15, 0.01
@@ -49,7 +51,7 @@ def write_touchdown(
     time = times[impact % HISTORY] + max(period - _LEAD, 0.0) / 2
     before = impact
     while before > max(0, stream.count - HISTORY + 1) and (
-        time - times[before % HISTORY] < 0.75 * _LEAD
+        time - times[before % HISTORY] < _LEAST_LEAD
     ):
         before -= 1
     write_state(row, frames[before % HISTORY], joints[before % HISTORY], 1 - side)
