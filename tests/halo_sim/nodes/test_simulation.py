@@ -1,9 +1,12 @@
 """The simulator, the detector and the monitor together, with the shipped policies and bundles."""
 
+import signal
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
+import psutil
 import pytest
 from ament_index_python.packages import get_package_prefix
 from diagnostic_msgs.msg import DiagnosticArray
@@ -17,6 +20,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 from halo_impact_detector.nodes.messages import to_seconds
 from halo_rom.nodes.messages import STATUS
 from halo_sim.nodes.graph import simulation
+from support.ros import PATIENCE
 
 START = Path(get_package_prefix("halo_sim"), "lib", "halo_sim", "start")
 EXAMPLE = Path(__file__).parents[3] / "examples" / "slow_down.py"
@@ -101,6 +105,21 @@ def test_ctrl_c_ends_a_run_cleanly(ros):
     run = ros.run(START, "paddle_ball", "viewer:=false")
     ros.until(lambda: "V/c*" in run.output)
     run.interrupt()
+
+
+@pytest.mark.parametrize("whole_group", [False, True])
+def test_a_simulator_stopped_while_glfw_probes_its_library_leaves_quietly(ros, whole_group):
+    node = ros.start("halo_sim", "simulator", viewer=False)
+    process, deadline = psutil.Process(node.process.pid), time.monotonic() + PATIENCE
+    while not (probes := process.children()):
+        assert node.running and time.monotonic() < deadline, node.output
+    if whole_group:
+        node.send(signal.SIGINT)
+    else:
+        process.terminate()
+    node.process.wait(PATIENCE)
+    assert not any(probe.is_running() for probe in probes)
+    node.end()
 
 
 @pytest.mark.parametrize(

@@ -18,16 +18,20 @@ from halo_impact_detector.errors import HaloError
 
 TURN = 0.04
 """Seconds between the executor's turns. `work` should return about this often."""
+_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
-def run(module: str, node_class: str) -> NoReturn:
+def run(module: str, node_class: str, spawning: str | None = None) -> NoReturn:
     """Run a node until its `work` returns False or a signal comes, and then end the process.
 
     The node is named and not passed, so that Ctrl-C is handled during the slow imports too.
+    `spawning` names a library that starts child processes as it is imported.
     """
     _on_signal(lambda *_: os._exit(0))
     # One robot's matrices are tiny, and idle BLAS threads spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if spawning is not None:
+        _import_undisturbed(spawning)
     import rclpy
 
     make_node = getattr(import_module(module), node_class)
@@ -45,6 +49,14 @@ def run(module: str, node_class: str) -> NoReturn:
     # Python takes longer to unload these libraries than a launcher waits on a busy machine.
     sys.stdout.flush()
     os._exit(code)
+
+
+def _import_undisturbed(library: str) -> None:
+    """Hold signals back from this process and its children, which would die with a traceback."""
+    signal.pthread_sigmask(signal.SIG_BLOCK, _SIGNALS)
+    with suppress(ImportError):
+        import_module(library)
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, _SIGNALS)
 
 
 def _init() -> None:
@@ -81,5 +93,5 @@ def _spin(node: Any) -> None:
 
 
 def _on_signal(handler: Callable[[int, Any], None] | signal.Handlers) -> None:
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in _SIGNALS:
         signal.signal(number, handler)
