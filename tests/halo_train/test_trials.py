@@ -48,6 +48,14 @@ def test_decoded_states_of_the_region_converge_and_far_ones_fall(g1):
     assert not up[8:].all()
 
 
+def test_a_rollout_that_runs_to_the_end_is_still_on_the_gait_after_150_strides(g1):
+    bundle = load_bundle("g1")
+    inside = bundle.region.sample(4, np.random.default_rng(6))
+    up, converged = Rollouts(*g1, bundle, 0.005).run("", inside, 90.0, Runner())
+    assert up.all()
+    assert converged.all()
+
+
 def test_the_hypercube_is_a_four_point_grid_as_wide_as_the_major_axis():
     region = Region(np.array([10.0, 0.0]), np.diag([1.0, 4.0]), 9.0, "searched")
     grid = hypercube(region, 100, np.random.default_rng(0))

@@ -27,6 +27,8 @@ _NEAR = 0.1
 """A return this close to the gait, in RMS normalised features, is on it."""
 _CONVERGED_STEPS = 6
 """Returns in a row that must be on the gait."""
+_WATCHED_STEPS = _SETTLE_STEPS + _REFERENCE_STEPS
+"""The detector gets as long to settle at the end of a rollout as it had on the gait."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,7 @@ class _Gait:
     normalisation: Normalisation
     state: Array
     tolerance: float
+    step_time: float
     clock: Array
     """The clock and the last action are not in the state, so rollouts get their usual values."""
     action: Array
@@ -99,6 +102,7 @@ class Rollouts:
             normalisation,
             usual,
             max(_NEAR, 1.5 * float(np.quantile(distance, 0.95))),
+            step_time,
             # Off the control grid, the clock would put the gait on a slightly shifted orbit.
             np.array([period * round(touchdown.time / period) for _, touchdown in typical]),
             np.array([actions[int(t.time / period)][robot] for robot, t in typical]),
@@ -120,12 +124,16 @@ def _simulate(
     loop.reset(None, *place(sim, states, feet))
     sim.clock[:], sim.last_action[:] = gait.clock[feet], gait.action[feet]
     up, on_gait, last = np.ones(sim.count, bool), np.zeros(sim.count, int), np.zeros(sim.count)
-    for tick in range(round(seconds / policy.layout.control_period)):
+    period = policy.layout.control_period
+    # Detecting takes up to a third of the time, and only a whole rollout's last returns count.
+    unwatched = seconds - _WATCHED_STEPS * gait.step_time if to_the_end else 0.0
+    for tick in range(round(seconds / period)):
         samples, truth = loop.step()
         up &= (truth.base[..., 2] >= system.fall_height).all(axis=1)
         # MuJoCo restarts a simulation that blows up, from time 0 and standing.
-        up &= sim.paused | (sim.physics.time > (tick + 0.99) * policy.layout.control_period)
-        for robot, events in enumerate(detector.update(samples)):
+        up &= sim.paused | (sim.physics.time > (tick + 0.99) * period)
+        detection = detector.update(samples) if tick * period >= unwatched else []
+        for robot, events in enumerate(detection):
             for event in events:
                 if isinstance(event, Touchdown):
                     error = (
@@ -137,5 +145,5 @@ def _simulate(
         if sim.paused.all():
             break
     # A robot that has come to a stand is up, but has left the gait.
-    stepping = sim.physics.time - last < gait.clock.max() / _SETTLE_STEPS * 3
+    stepping = sim.physics.time - last < 3 * gait.step_time
     return {"up": up, "converged": up & stepping & (on_gait >= _CONVERGED_STEPS)}
