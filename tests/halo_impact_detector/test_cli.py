@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 
@@ -34,6 +35,17 @@ def test_a_verb_without_its_extra_names_the_extra():
     assert done.returncode == 1
     assert "'train' extra" in done.stderr
     assert "Traceback" not in done.stderr
+
+
+def test_a_name_that_the_terminal_cannot_show_is_escaped(tmp_path):
+    command = [sys.executable, "-m", "halo_impact_detector.cli", "report", "hopper"]
+    done = subprocess.run(
+        [*command, "--out", tmp_path / "Zoë.html"],
+        capture_output=True,
+        env=os.environ | {"PYTHONIOENCODING": "ascii"},
+    )
+    assert done.returncode == 0, done.stderr
+    assert rb"Zo\xeb.html" in done.stdout
 
 
 def test_results_are_strict_json():

@@ -4,6 +4,7 @@ import argparse
 import contextlib
 import importlib
 import importlib.util
+import io
 import json
 import os
 import pkgutil
@@ -29,6 +30,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     args = _parser().parse_args(words)
     args.command_line = shlex.join(["halo", *words])
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A user's names may not fit its encoding.
+        sys.stdout.reconfigure(errors="backslashreplace")
     result = None
     try:
         with contextlib.redirect_stdout(sys.stderr if args.json else sys.stdout):
