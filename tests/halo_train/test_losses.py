@@ -41,6 +41,12 @@ def test_each_loss_has_its_value_by_hand(name):
     assert losses[name].item() == pytest.approx(BY_HAND[name], rel=1e-5)
 
 
+def test_the_unsquared_prediction_loss_is_a_mean_distance_and_changes_no_other():
+    losses = paper_losses(scalar_model(), WINDOW, torch.ones(1, 3), squared=False)
+    expected = BY_HAND | {"pred": (10**0.5 + 20**0.5) / 2}
+    assert {name: loss.item() for name, loss in losses.items()} == pytest.approx(expected, rel=1e-5)
+
+
 def test_padding_past_a_trajectory_changes_no_loss():
     padded = torch.cat([WINDOW, torch.full((1, 2, 2), 50.0)], dim=1)
     losses = paper_losses(scalar_model(), padded, torch.tensor([[1.0, 1, 1, 0, 0]]))

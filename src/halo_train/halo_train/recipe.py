@@ -55,6 +55,8 @@ class Recipe:
     learning_rate: float = 3e-3
     prediction_weight: float = 1.0
     """Of the multi-step loss. A small latent space must choose between it and reconstruction."""
+    squared_prediction: bool = True
+    """As in the paper. Unsquared, a few wild windows do not outweigh the many near the gait."""
     margin_weight: float = 4.0
     """Of the loss that puts recoveries inside the region and states before a fall outside."""
     decrease_weight: float = 10.0
@@ -115,7 +117,9 @@ _PAPER: dict[str, Any] = {
     "pushed": 0,
     "stride_map": True,
     "later_windows": 0.0,
+    "clean_weight": 1.0,
     "prediction_weight": 1.0,
+    "squared_prediction": True,
     "optimiser": "adam",
     "learning_rate": 1e-3,
     "margin_weight": 0.0,

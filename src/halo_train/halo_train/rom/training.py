@@ -84,7 +84,7 @@ class Trainer:
         recipe, model, done = self._recipe, self.model, step / self._recipe.steps
         rng = np.random.default_rng([seed, step])
         torch.manual_seed(rng.integers(2**62))
-        losses = paper_losses(model, *self._train.windows(rng))
+        losses = paper_losses(model, *self._train.windows(rng), squared=recipe.squared_prediction)
         losses["pred"] = recipe.prediction_weight * losses["pred"]
         loss = torch.stack(list(losses.values())).sum()
         if self.shapes_region:
