@@ -6,7 +6,7 @@ contacts: [[lower_leg, world]]
 command: [1.0, 0.0, 0.0]
 push_body: torso
 push_axes: [0]
-push_limit: 480.0
+push_limit: 585.0
 start:
   joints: {torso_z: [1.0, 1.5], torso_pitch: [-0.7854, 0.7854], leg: [-0.1, 0.1]}
   velocity: [-1.0, 1.0]

@@ -1,7 +1,7 @@
 # The planar hopper. The fields and their defaults are those of halo_train.recipe.Recipe.
 default:
-  clean_starts: 512
-  start_seconds: 9.0  # Eight returns.
+  clean_starts: 1536
+  start_seconds: 11.0  # Eight returns.
   pushed: 384
   pushes: 4
   push_interval: [2.6, 3.8]  # As wide as one hop, so that pushes come at every phase.
@@ -11,8 +11,13 @@ default:
   map_hidden: [32, 32]  # Smaller than the paper's, which keeps the proof short.
   window: 8
   skip: 0
-  train_window: 4
-  steps: 2500
+  train_window: 6
+  squared_prediction: false
+  prediction_weight: 3.0
+  clean_weight: 3.0
+  margin_weight: 1.0
+  steps: 5000
+  batch: 256
   check_samples: 1024
   fall_trials: 800
   report_samples: 128

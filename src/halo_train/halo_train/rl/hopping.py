@@ -15,7 +15,7 @@ class Hopping(Bouncing):
     """The paper's 8 observations, a pitch torque and a leg force."""
 
     recipe = Recipe(
-        iterations=400,
+        iterations=300,
         envs=256,
         hidden=(32, 32),
         critic_hidden=(64, 64),
@@ -24,6 +24,7 @@ class Hopping(Bouncing):
         entropy=0.002,
         gamma=0.99,
         steps=32,
+        optimiser="soap",
     )
     timestep = 0.005
     hardest_push = 80.0
