@@ -6,15 +6,15 @@ from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 
 from halo_impact_detector.arrays import Array
 from halo_impact_detector.errors import HaloError, unknown
 from halo_impact_detector.model_files import read_tree
 from halo_impact_detector.robot import Robot
+from halo_impact_detector.tracking.jit import cached, compiled
+from halo_impact_detector.tracking.vectors import Vector, add, cross
 from halo_impact_detector.tree import Link
 
-_Vector = tuple[float, float, float]
 _EXAMPLE = "gap: {foot: FRAME, base: FRAME, coordinates: {JOINT: m, JOINT: rad}}"
 
 
@@ -122,7 +122,7 @@ def _pack(links: list[Link], joints: list[str]) -> tuple[Array, ...]:
     )
 
 
-@njit(cache=True)
+@cached
 def _follow(
     offsets: Array, axes: Array, joints: Array, slides: Array, q: Array, dq: Array
 ) -> Array:
@@ -134,10 +134,10 @@ def _follow(
         for link in range(len(joints) - 1, -1, -1):
             axis, joint = (axes[link, 0], axes[link, 1], axes[link, 2]), joints[link]
             if joint >= 0 and slides[link]:
-                point, velocity = _add(point, q[n, joint], axis), _add(velocity, dq[n, joint], axis)
+                point, velocity = add(point, axis, q[n, joint]), add(velocity, axis, dq[n, joint])
             elif joint >= 0:
                 turn = axis, math.cos(q[n, joint]), math.sin(q[n, joint])
-                velocity = _turn(_add(velocity, dq[n, joint], _cross(axis, point)), *turn)
+                velocity = _turn(add(velocity, cross(axis, point), dq[n, joint]), *turn)
                 point, up = _turn(point, *turn), _turn(up, *turn)
             pose = offsets[link]
             point, velocity, up = _map(pose, point, 1), _map(pose, velocity, 0), _map(pose, up, 0)
@@ -147,24 +147,14 @@ def _follow(
     return result
 
 
-@njit
-def _add(a: _Vector, scale: float, b: _Vector) -> _Vector:
-    return a[0] + scale * b[0], a[1] + scale * b[1], a[2] + scale * b[2]
+@compiled
+def _turn(v: Vector, axis: Vector, cos: float, sin: float) -> Vector:
+    across = cross(axis, v)
+    return add(add(v, across, sin), cross(axis, across), 1 - cos)
 
 
-@njit
-def _cross(a: _Vector, b: _Vector) -> _Vector:
-    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
-
-
-@njit
-def _turn(v: _Vector, axis: _Vector, cos: float, sin: float) -> _Vector:
-    across = _cross(axis, v)
-    return _add(_add(v, sin, across), 1 - cos, _cross(axis, across))
-
-
-@njit
-def _map(pose: Array, v: _Vector, w: float) -> _Vector:
+@compiled
+def _map(pose: Array, v: Vector, w: float) -> Vector:
     return (
         pose[0, 0] * v[0] + pose[0, 1] * v[1] + pose[0, 2] * v[2] + pose[0, 3] * w,
         pose[1, 0] * v[0] + pose[1, 1] * v[1] + pose[1, 2] * v[2] + pose[1, 3] * w,

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numba import njit
 
 from halo_impact_detector.arrays import Array
 from halo_impact_detector.events import FRAME_PERIOD, Detection, Frame, Touchdown
 from halo_impact_detector.gap import Gap, GapKinematics
 from halo_impact_detector.robot import Robot
 from halo_impact_detector.samples import Samples
+from halo_impact_detector.tracking.jit import cached, compiled
 
 _CLEAR = 0.02
 """The foot is in flight once the gap exceeds this, m."""
@@ -75,7 +75,7 @@ class GapDetector:
         return detection
 
 
-@njit(cache=True)
+@cached
 def _scan(
     memory: Array, time: Array, states: Array, foot: Array, accel: Array
 ) -> tuple[Array, Array]:
@@ -142,7 +142,7 @@ def _scan(
     return events[:count], values[:count].copy()
 
 
-@njit(cache=True)
+@compiled
 def _has_landed(
     last_gap: float, last_sinking: float, gap: float, sinking: float, dt: float
 ) -> bool:
@@ -151,7 +151,7 @@ def _has_landed(
     return gap <= 0 or (due and sinking < last_sinking / 2)
 
 
-@njit(cache=True)
+@compiled
 def _record(
     row: Array, sample: int, landed: int, first: float, second: float, third: float
 ) -> None:

@@ -1,8 +1,8 @@
 """Reads rosbag2, CSV and NumPy recordings as sensor samples, and writes bags, all without ROS."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from halo_impact_detector.lazy import lazy_names
 from halo_impact_detector.recordings.arguments import (
     add_recording_arguments,
     recording_from_arguments,
@@ -19,11 +19,7 @@ __all__ = [
     "open_recording",
     "recording_from_arguments",
 ]
-_HOMES = {"BagWriter": "bags.writer", "Recording": "recording", "open_recording": "recording"}
-
-
-def __getattr__(name: str) -> Any:
-    """Import the readers on first use, since every `halo` command imports the options."""
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+# Every `halo` command imports the options, and most need no reader.
+__getattr__ = lazy_names(
+    __name__, {"BagWriter": "bags.writer", "Recording": "recording", "open_recording": "recording"}
+)

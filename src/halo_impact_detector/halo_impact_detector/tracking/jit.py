@@ -19,6 +19,11 @@ def compiled(function: _Function) -> _Function:
 
 
 def entry_point(function: _Function) -> _Function:
+    """Compile a `function` that allocates nothing, as `cached` does."""
+    return cached(function, nogil=True, **_OPTIONS)
+
+
+def cached(function: _Function, **options: Any) -> _Function:
     """Compile `function` at its first call, and keep the machine code on disk if possible."""
     # Numba notices edits to the function's own file only. It names its cache after the function,
     # so a digest in that name covers the code and constants that come from other files.
@@ -27,6 +32,6 @@ def entry_point(function: _Function) -> _Function:
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
     function.__qualname__ += f"_{digest[:12]}"
     try:
-        return cast(_Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+        return cast(_Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # Neither this folder nor the user's cache can be written.
-        return cast(_Function, numba.njit(nogil=True, **_OPTIONS)(function))
+        return cast(_Function, numba.njit(**options)(function))
