@@ -7,6 +7,7 @@ import pytest
 
 from halo_impact_detector.cli import main
 from halo_rom import load_bundle
+from halo_rom.bundle import stored_policy
 from halo_sim.policy.loading import load_policy
 from halo_sim.system import load_system
 from halo_train.build import build
@@ -41,6 +42,7 @@ def test_an_interrupted_build_resumes_and_ends_with_a_bundle_and_a_report(tmp_pa
     }
     scores = load_bundle(tmp_path, system.robot).manifest["scores"]
     assert scores["prediction_error"] < scores["mean_prediction_error"]
+    assert load_policy(system, stored_policy(tmp_path)).path.parent == tmp_path
     assert (tmp_path / "report.html").is_file()
     assert not (tmp_path / "work").exists()
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from halo_impact_detector.errors import HaloError
 from halo_rom.bundle import POLICY, Bundle
-from halo_sim.policy.loading import Policy, is_shipped
+from halo_sim.policy.loading import Policy
 from halo_sim.system import System
 from halo_train.collect import collect
 from halo_train.dataset import Dataset
@@ -53,7 +53,7 @@ def build(
     bundle = fit([dataset], recipe, session, command=command)
     bundle = bundle.updated(
         {"policy": {"system": system.name, "digest": policy.digest}},
-        {} if is_shipped(system, policy) else {POLICY: policy.to_bytes()},
+        {POLICY: policy.to_bytes()},  # A shipped one too: a later release may ship another.
     )
     if recipe.check_samples and bundle.region.method not in ("none", "envelope"):
         rollouts = Rollouts(system, policy, bundle, recipe.rollout_timestep)
