@@ -137,9 +137,7 @@ class Evaluation:
     def _eigenvalues(self) -> dict[str, Array]:
         stored = np.array(self.bundle.region.details.get("eigenvalues", np.zeros((0, 2))))
         per_stride = len(self.bundle.feet) // self.bundle.steps_per_return
-        values = {
-            "latent": (stored @ [1, 1j]) ** per_stride,
-        }
+        values = {"latent": (stored @ [1, 1j]) ** per_stride}
         with suppress(HaloError):  # Without a steady gait there are none to compare.
             values["simulator"] = simulator_eigenvalues(self.system, self.policy)
         return {name: np.column_stack([v.real, v.imag]) for name, v in values.items()}

@@ -61,10 +61,10 @@ class Recipe:
     """Of the loss that puts recoveries inside the region and states before a fall outside."""
     decrease_weight: float = 10.0
     """Of the loss that makes V decrease throughout the region."""
-    reach_weight: float = 0.0
-    """Of the loss that keeps the decoder from inventing wild states where there is no data."""
     contraction: float = 0.85
     """That loss asks each return to shrink V to this share."""
+    reach_weight: float = 0.0
+    """Of the loss that keeps the decoder from inventing wild states where there is no data."""
 
     missed_falls: float = 0.002
     """c* is lowered until at most this share of held-out pushes that land inside end in a fall."""

@@ -10,6 +10,7 @@ from halo_train.report.boundary import feature_labels
 from halo_train.report.drawing import BLUE, GREEN, GREY, INK, ORANGE, NotDrawnError, Plate, Style
 from halo_train.report.recorded import Recorded
 from halo_train.report.sources import Run, Sources
+from halo_train.rom.scores import rms
 
 _BASE = ("base.position.", "base.linear_velocity.")
 _MOST_PANELS = 8
@@ -125,5 +126,4 @@ def _error(bundle: Bundle, run: Run) -> float:
 
 
 def _rms(bundle: Bundle, true: Array, model: Array, feet: Array) -> Array:
-    gap = bundle.normalisation.apply(true, feet) - bundle.normalisation.apply(model, feet)
-    return np.asarray(np.sqrt(np.square(gap).mean(axis=1)))
+    return rms(bundle.normalisation.apply(true, feet) - bundle.normalisation.apply(model, feet))
