@@ -40,6 +40,9 @@ class GapDetector:
     def __init__(self, robot: Robot, streams: int = 1) -> None:
         self._kinematics = GapKinematics(robot)
         self._memory = np.zeros((streams, _STATE + 2 * len(robot.state_names)))
+        # Loads or compiles the kernels now, so that the first live sample does not wait for them.
+        widths = (len(robot.joint_names), len(robot.joint_names), 4, 3, 3)
+        self.update(Samples(np.ones((streams, 1)), *(np.zeros((streams, 1, n)) for n in widths)))
         self.reset()
 
     def reset(self, streams: Array | Sequence[int] | int | None = None) -> None:
