@@ -8,6 +8,7 @@ import torch
 
 from halo_rom.region import Region
 from halo_train.analysis.roa import find_region
+from halo_train.rom.repair import repair
 from support.latent_maps import bent_map, linear_map, spiked_map
 
 # For `bent_map` with bend 1: Q = I / 2 gives P = 4/3 I, and V first fails to decrease where
@@ -111,3 +112,13 @@ def test_the_verifier_finds_a_violation_that_sampling_and_gradients_miss():
 def test_proved_is_not_claimed_without_a_proof():
     region = find_region(bent_map(np.ones(4), 1.0), cloud(4), max_boxes=10)
     assert (region.method, region.details["proof"]["outcome"]) == ("searched", "undecided")
+
+
+def test_repair_mends_a_map_whose_v_grows_right_at_the_fixed_point():
+    # The shear's largest singular value is 1.006, so the search runs all the way into z*.
+    centre = np.array([1.0, -2.0])
+    latent_map = linear_map(np.array([[0.3, 0.917], [0.0, 0.3]]), centre).float()
+    latents = cloud(2, centre)
+    repair(latent_map, Region(centre, np.eye(2), 1.0, "searched"), latents, seed=0)
+    region = find_region(latent_map, latents, shape=np.eye(2), limit=1.0)
+    assert (region.details["shape"], region.method, region.c_star) == ("given", "proved", 1.0)

@@ -15,7 +15,7 @@ from halo_train.rom.networks import LatentMap
 _ROUNDS, _CLEAN_ROUNDS, _STEPS, _BATCH = 20, 3, 60, 256
 _SUSPECT, _WANTED = 0.97, 0.88
 """States whose V shrinks to more than the first share are trained towards the second."""
-_HEADROOM = 1.1
+_HEADROOM, _NEAREST = 1.1, 1e-6
 _KEEP_WEIGHT = 3.0
 
 
@@ -56,11 +56,15 @@ def _suspects(step: LatentMap, region: Region, latents: Array, rng: np.random.Ge
     def watched(points: torch.Tensor) -> torch.Tensor:
         images: torch.Tensor = step(points)
         before, after = (region.value(t.detach().numpy()) for t in (points, images))
-        seen.append(points.detach().numpy()[(after > _SUSPECT * before) & (before < level)])
+        within = (before > 0) & (before < level)
+        seen.append(points.detach().numpy()[within & (after > _SUSPECT * before)])
         return images
 
     LevelSearch(watched, region.z_star, region.P, level, int(rng.integers(2**31))).ascend(latents)
-    return np.vstack(seen)
+    found = np.vstack(seen)
+    # A search can run into z*, where float32 cannot tell V from 0. There only direction matters.
+    stretch = np.sqrt(_NEAREST * level / region.value(found)).clip(1)
+    return np.asarray(found + (stretch[:, None] - 1) * (found - region.z_star))
 
 
 def _loss(
