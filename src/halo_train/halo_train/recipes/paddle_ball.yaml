@@ -16,6 +16,7 @@ default:
   prediction_weight: 100.0
   clean_weight: 20.0
   margin_weight: 1.0
+  reach_weight: 5.0
   learning_rate: 0.006
   steps: 2000
   check_samples: 1024
