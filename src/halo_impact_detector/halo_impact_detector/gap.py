@@ -17,6 +17,9 @@ from halo_impact_detector.tree import Link
 
 _EXAMPLE = "gap: {foot: FRAME, base: FRAME, coordinates: {JOINT: m, JOINT: rad}}"
 
+_Chain = tuple[Array, Array, Array, Array]
+"""The offsets, axes, joint columns and slide flags of the links from the root to a frame."""
+
 
 @dataclass(frozen=True)
 class Gap:
@@ -77,7 +80,7 @@ class GapKinematics:
         self.gap = gap = Gap.read(robot.gap)
         frames, joints = read_tree(robot.model_path).frames, list(robot.joint_names)
 
-        def chain(name: str) -> tuple[Array, ...]:
+        def chain(name: str) -> _Chain:
             if str(name) not in frames:
                 raise unknown("frame in `gap`", name, frames)
             return _pack(frames[str(name)].lineage(), joints)
@@ -110,7 +113,7 @@ class GapKinematics:
         return Motion(state, foot, base[:, 2], np.arccos(base[:, 6].clip(-1, 1)))
 
 
-def _pack(links: list[Link], joints: list[str]) -> tuple[Array, ...]:
+def _pack(links: list[Link], joints: list[str]) -> _Chain:
     for link in links:
         if link.joint and link.joint not in joints:
             raise HaloError(f"`joints` must include '{link.joint}', which moves a frame of `gap`.")
