@@ -1,5 +1,6 @@
 """The nodes of replay.launch.py and g1_live.launch.py, on a simulated walk."""
 
+import signal
 import sys
 
 import numpy as np
@@ -41,6 +42,10 @@ def test_the_nodes_give_the_alarms_of_halo_replay_at_the_same_sample_times(ros, 
     # A busy machine can hold the messages up, and that silence is no part of the recording.
     (fall.parent / "patient.yaml").write_text("/**: {ros__parameters: {timeout: 60.0}}")
     nodes = ros.start_graph(REPLAY, bag=fall, params_file=fall.parent / "patient.yaml")
+    # The player waits for the nodes, but knows nothing of this test's subscriptions.
+    nodes["player"].send(signal.SIGSTOP)
+    ros.until(lambda: statuses and ros.node.count_publishers("/halo/pre_impact"))
+    nodes["player"].send(signal.SIGCONT)
     ros.until(lambda: not nodes["player"].running)
     nodes["player"].end()
     ros.until(lambda: to_seconds(statuses[-1].header.stamp) >= expected[-1][0] - 1e-5)

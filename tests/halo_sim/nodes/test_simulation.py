@@ -34,12 +34,12 @@ def test_the_g1_walks_in_a_namespace_and_a_push_shows_on_the_status(ros):
     ratios = ros.listen(Float64, "/lab/halo/scalars/ratio")
     diagnostics = ros.listen(DiagnosticArray, "/diagnostics")
     nodes = ros.start_graph(simulation("g1"), namespace="lab", viewer=False)
-    ros.until(lambda: len(predictions) >= 8 and predictions[-1].in_roa and ratios)
+    ros.until(lambda: len(predictions) >= 8 and predictions[-1].in_roa and ratios and diagnostics)
     assert ros.until_status(statuses, "OK").in_roa
     last = predictions[-1]
     assert [(len(step.latent), len(step.state)) for step in last.steps] == [(12, 59)] * 9
     assert last.touchdown.foot != predictions[-2].touchdown.foot
-    assert ratios[0].data in [prediction.ratio for prediction in predictions]
+    assert {ratio.data for ratio in ratios} & {prediction.ratio for prediction in predictions}
     assert diagnostics[-1].status[0].name == "lab/halo_monitor: gait"
 
     assert not ros.call(Push, "/lab/halo/push", force=Vector3(x=float("nan"))).success
