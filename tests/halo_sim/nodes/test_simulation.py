@@ -108,8 +108,10 @@ def test_ctrl_c_ends_a_run_cleanly(ros):
 
 
 @pytest.mark.parametrize("whole_group", [False, True])
-def test_a_simulator_stopped_while_glfw_probes_its_library_leaves_quietly(ros, whole_group):
-    node = ros.start("halo_sim", "simulator", viewer=False)
+@pytest.mark.parametrize("executable", ["simulator", "detector", "monitor"])
+def test_a_node_stopped_while_glfw_probes_its_library_leaves_quietly(ros, executable, whole_group):
+    packages = {"simulator": "halo_sim", "detector": "halo_impact_detector", "monitor": "halo_rom"}
+    node = ros.start(packages[executable], executable, viewer=False)
     process, deadline = psutil.Process(node.process.pid), time.monotonic() + PATIENCE
     while not (probes := process.children()):
         assert node.running and time.monotonic() < deadline, node.output

@@ -21,17 +21,15 @@ TURN = 0.04
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
-def run(module: str, node_class: str, spawning: str | None = None) -> NoReturn:
+def run(module: str, node_class: str) -> NoReturn:
     """Run a node until its `work` returns False or a signal comes, and then end the process.
 
     The node is named and not passed, so that Ctrl-C is handled during the slow imports too.
-    `spawning` names a library that starts child processes as it is imported.
     """
     _on_signal(lambda *_: os._exit(0))
     # One robot's matrices are tiny, and idle BLAS threads spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if spawning is not None:
-        _import_undisturbed(spawning)
+    _import_glfw()
     import rclpy
 
     make_node = getattr(import_module(module), node_class)
@@ -51,11 +49,14 @@ def run(module: str, node_class: str, spawning: str | None = None) -> NoReturn:
     os._exit(code)
 
 
-def _import_undisturbed(library: str) -> None:
-    """Hold signals back from this process and its children, which would die with a traceback."""
+def _import_glfw() -> None:
+    """Import it ahead of MuJoCo, which every node that reads a robot loads, with signals held back.
+
+    It probes its library in child processes. They print a traceback if a signal ends them or us.
+    """
     signal.pthread_sigmask(signal.SIG_BLOCK, _SIGNALS)
     with suppress(ImportError):
-        import_module(library)
+        import_module("glfw")
     signal.pthread_sigmask(signal.SIG_UNBLOCK, _SIGNALS)
 
 
