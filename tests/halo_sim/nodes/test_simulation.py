@@ -39,7 +39,9 @@ def test_the_g1_walks_in_a_namespace_and_a_push_shows_on_the_status(ros):
     last = predictions[-1]
     assert [(len(step.latent), len(step.state)) for step in last.steps] == [(12, 59)] * 9
     assert last.touchdown.foot != predictions[-2].touchdown.foot
-    assert {ratio.data for ratio in ratios} & {prediction.ratio for prediction in predictions}
+    # The two subscriptions connect at different times, so only a late ratio is sure to be on both.
+    newest = ratios[-1].data
+    ros.until(lambda: newest in [prediction.ratio for prediction in predictions])
     assert diagnostics[-1].status[0].name == "lab/halo_monitor: gait"
 
     assert not ros.call(Push, "/lab/halo/push", force=Vector3(x=float("nan"))).success
