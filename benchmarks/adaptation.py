@@ -11,16 +11,16 @@ import numpy as np
 
 from halo_impact_detector.recordings import BagWriter
 from halo_impact_detector.samples import Samples
-from halo_rom.bundle import Bundle, load_bundle
-from halo_rom.pipeline import Pipeline
-from halo_rom.status import Level, Status
-from halo_sim.loop import ClosedLoop
+from halo_rom.model.bundle import Bundle, load_bundle
+from halo_rom.monitor.status import Level, Status
+from halo_rom.running.pipeline import Pipeline
 from halo_sim.policy.loading import load_matching
-from halo_sim.simulator import SimOptions
-from halo_sim.variation import Variation
-from halo_train.fit_inputs import fit_inputs
+from halo_sim.simulation.loop import ClosedLoop
+from halo_sim.simulation.simulator import SimOptions
+from halo_sim.simulation.variation import Variation
 from halo_train.recipe import load_recipe
 from halo_train.rom.training import Session
+from halo_train.workflows.fit_inputs import fit_inputs
 
 CHANGED = Variation(
     (0.55, 0.55), (0.02, 0.02), (1.08, 1.08), (0.06, 0.06), (0.015, 0.015), (0.88, 0.88), (0.1, 0.1)

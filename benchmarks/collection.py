@@ -16,12 +16,12 @@ import numpy as np
 from mujoco import rollout
 
 from halo_sim.arguments import add_system_arguments, system_from_arguments
-from halo_sim.loop import ClosedLoop
-from halo_sim.physics import available_cores
-from halo_sim.simulator import SimOptions
-from halo_train.scenarios import Pushes, Scenario
-from halo_train.shards import Runner
-from halo_train.trials import SHARD_SIZE, Plan, run_trials
+from halo_sim.simulation.loop import ClosedLoop
+from halo_sim.simulation.physics import available_cores
+from halo_sim.simulation.simulator import SimOptions
+from halo_train.rollouts.scenarios import Pushes, Scenario
+from halo_train.rollouts.shards import Runner
+from halo_train.rollouts.simulate import SHARD_SIZE, Plan, run_trials
 
 WINDOW = 15
 """Control periods in one bare rollout. Replayed for longer, the robots would fall and get cheap."""

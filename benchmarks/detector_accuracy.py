@@ -12,16 +12,16 @@ from typing import Any
 import mujoco
 import numpy as np
 
-from halo_impact_detector import options, rotations
-from halo_impact_detector.arrays import Array
-from halo_impact_detector.detector import Detector
+from halo_impact_detector.common import options, rotations
+from halo_impact_detector.common.arrays import Array
+from halo_impact_detector.detection.detector import Detector
 from halo_impact_detector.events import Touchdown
-from halo_sim.loop import ClosedLoop
 from halo_sim.policy.loading import load_matching
-from halo_sim.pushes import random_forces
-from halo_sim.sensors import Truth
-from halo_sim.simulator import SimOptions
-from halo_sim.variation import Variation
+from halo_sim.simulation.loop import ClosedLoop
+from halo_sim.simulation.pushes import random_forces
+from halo_sim.simulation.sensors import Truth
+from halo_sim.simulation.simulator import SimOptions
+from halo_sim.simulation.variation import Variation
 
 SWING, WINDOW, FIRST, FALLING = 0.1, 0.06, 1.0, 0.5
 

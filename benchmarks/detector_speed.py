@@ -5,11 +5,11 @@ import time
 
 import numpy as np
 
-from halo_impact_detector.detector import Detector
+from halo_impact_detector.detection.detector import Detector
 from halo_impact_detector.samples import Samples
-from halo_sim.loop import ClosedLoop
 from halo_sim.policy.loading import load_matching
-from halo_sim.simulator import SimOptions
+from halo_sim.simulation.loop import ClosedLoop
+from halo_sim.simulation.simulator import SimOptions
 
 ROBOTS, PERIODS = 16, 200
 

@@ -8,12 +8,12 @@ Every variant learns from the same trials, is calibrated to 1% and is tested on 
 import argparse
 from pathlib import Path
 
-from halo_impact_detector.progress import ProgressBars
-from halo_rom.bundle import load_bundle
+from halo_impact_detector.common.progress import ProgressBars
+from halo_rom.model.bundle import load_bundle
 from halo_sim.arguments import add_system_arguments, system_from_arguments
-from halo_train.shards import Runner
-from halo_train.warning.fit import VARIANTS, add_fall_warning
-from halo_train.warning.push_test import push_test
+from halo_train.fall_warning.fit import VARIANTS, add_fall_warning
+from halo_train.fall_warning.push_test import push_test
+from halo_train.rollouts.shards import Runner
 
 
 def main():

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import torch
 
-from halo_train.dataset import Dataset, load_dataset
+from halo_train.data.dataset import Dataset, load_dataset
 from halo_train.recipe import Recipe, load_recipe
 from halo_train.rom.batches import Batches
 from halo_train.rom.networks import ReducedModel

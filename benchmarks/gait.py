@@ -9,12 +9,12 @@ import json
 import mujoco
 import numpy as np
 
-from halo_impact_detector import rotations
+from halo_impact_detector.common import rotations
 from halo_sim.arguments import add_system_arguments, system_from_arguments
-from halo_sim.loop import ClosedLoop
-from halo_sim.pushes import random_forces
-from halo_sim.simulator import SimOptions
-from halo_sim.verdict import forward_speed
+from halo_sim.running.gait_check import forward_speed
+from halo_sim.simulation.loop import ClosedLoop
+from halo_sim.simulation.pushes import random_forces
+from halo_sim.simulation.simulator import SimOptions
 
 SETTLED = 2.0
 """Seconds that a random start gets to become a gait."""

@@ -21,16 +21,16 @@ from rclpy.executors import ExternalShutdownException
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import Imu, JointState
 
-from halo_impact_detector.detector import Detector
+from halo_impact_detector.detection.detector import Detector
 from halo_impact_detector.events import Touchdown
 from halo_impact_detector.nodes.inbox import Inbox
 from halo_impact_detector.nodes.messages import to_seconds
 from halo_impact_detector.nodes.sensors import SensorPublisher
 from halo_rom.nodes.graph import Process
 from halo_rom.nodes.messages import STATUS
-from halo_sim.loop import ClosedLoop
 from halo_sim.nodes.starter import command_line
 from halo_sim.policy.loading import load_matching
+from halo_sim.simulation.loop import ClosedLoop
 
 WARM_UP = 0.2
 """Seconds left out at the start, in which the detector recognises the robot."""

@@ -16,19 +16,19 @@ from pathlib import Path
 
 import numpy as np
 
-from halo_impact_detector.detector import Detector
+from halo_impact_detector.detection.detector import Detector
 from halo_impact_detector.events import Touchdown
 from halo_impact_detector.live.source import LiveRobot
 from halo_impact_detector.recordings import BagWriter, open_recording
 from halo_impact_detector.recordings.unitree import wire
-from halo_rom.judgement import Judgement
-from halo_rom.live_watch import LiveWatch, warm_up
-from halo_rom.status import Level
-from halo_sim.loop import ClosedLoop
+from halo_rom.monitor.judgement import Judgement
+from halo_rom.monitor.status import Level
+from halo_rom.running.live_watch import LiveWatch, warm_up
 from halo_sim.policy.loading import load_policy
-from halo_sim.simulator import SimOptions
-from halo_sim.stand_in import FIRST_TICK, looped
-from halo_sim.system import load_system
+from halo_sim.running.stand_in import FIRST_TICK, looped
+from halo_sim.simulation.loop import ClosedLoop
+from halo_sim.simulation.simulator import SimOptions
+from halo_sim.systems.system import load_system
 
 DOMAIN, ROUND, RESTARTS = 214, 30, 5
 

@@ -12,7 +12,7 @@ from unitree_sdk2py.utils.crc import CRC
 from halo_impact_detector.recordings.notes import Notes
 from halo_impact_detector.recordings.unitree import wire
 from halo_impact_detector.recordings.unitree.decoder import LowStateDecoder
-from halo_impact_detector.robot import load_robot
+from halo_impact_detector.robots.robot import load_robot
 
 COUNT = 1000
 

@@ -9,15 +9,15 @@ import argparse
 import sys
 from collections import Counter
 
+from halo_impact_detector.common.progress import ProgressBars
 from halo_impact_detector.events import FRAME_PERIOD, Frame
-from halo_impact_detector.progress import ProgressBars
-from halo_rom.bundle import load_bundle
-from halo_rom.monitor import Monitor
-from halo_rom.status import Level
+from halo_rom.model.bundle import load_bundle
+from halo_rom.monitor.monitor import Monitor
+from halo_rom.monitor.status import Level
 from halo_sim.arguments import add_system_arguments, system_from_arguments
-from halo_train.shards import Runner
-from halo_train.trials import Plan, run_trials
-from halo_train.warning.scenarios import Roaming
+from halo_train.fall_warning.scenarios import Roaming
+from halo_train.rollouts.shards import Runner
+from halo_train.rollouts.simulate import Plan, run_trials
 
 
 def report(bundle, trials):

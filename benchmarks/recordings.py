@@ -19,9 +19,9 @@ from halo_impact_detector.recordings.bags.writer import BagWriter, LowStateWrite
 from halo_impact_detector.recordings.unitree import wire
 from halo_impact_detector.recordings.unitree.encoder import to_lowstate
 from halo_impact_detector.samples import Samples
-from halo_sim.loop import ClosedLoop
 from halo_sim.policy.loading import load_policy
-from halo_sim.system import load_system
+from halo_sim.simulation.loop import ClosedLoop
+from halo_sim.systems.system import load_system
 
 ROUND = 12
 """Seconds of simulated walking that the bags repeat."""

@@ -13,7 +13,7 @@ import time
 import numpy as np
 import torch
 
-from halo_rom.bundle import load_bundle
+from halo_rom.model.bundle import load_bundle
 from halo_train.analysis.search import LevelSearch
 from halo_train.analysis.verifier import MAX_DIMENSIONS, verify
 from halo_train.rom.export import import_networks

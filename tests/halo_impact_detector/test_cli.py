@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from halo_impact_detector.cli import main
-from halo_impact_detector.plain import plain
+from halo_impact_detector.common.json_values import plain
 
 VERBS = "run detect replay doctor train-policy collect fit build evaluate push-test report compare"
 

@@ -3,8 +3,8 @@
 import numpy as np
 import torch
 
-from halo_rom.bundle import Bundle
-from halo_rom.region import Region
+from halo_rom.model.bundle import Bundle
+from halo_rom.model.region import Region
 from halo_train.rom.export import export_networks
 from halo_train.rom.networks import ReducedModel
 from halo_train.rom.scaling import fit_normalisation

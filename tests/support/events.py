@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from halo_impact_detector.events import Frame, Touchdown
-from halo_impact_detector.robot import load_robot
+from halo_impact_detector.robots.robot import load_robot
 from support.bundles import linear_bundle
 
 HEIGHT = 0.75

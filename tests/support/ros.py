@@ -12,8 +12,8 @@ from halo_msgs.msg import GaitStatus
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
+from halo_rom.monitor.status import Level
 from halo_rom.nodes.graph import Process
-from halo_rom.status import Level
 from halo_sim.nodes.starter import command_line
 
 PATIENCE = 300.0

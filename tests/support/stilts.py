@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from halo_impact_detector.robot import load_robot
+from halo_impact_detector.robots.robot import load_robot
 from halo_impact_detector.samples import Samples
 
 HEIGHT, HALF_WIDTH, SPEED, LIFT = 0.8, 0.1, 0.5, 0.05

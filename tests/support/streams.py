@@ -2,12 +2,12 @@
 
 from functools import cache
 
-from halo_impact_detector.detector import Detector
+from halo_impact_detector.detection.detector import Detector
 from halo_impact_detector.events import Touchdown
-from halo_impact_detector.robot import load_robot
-from halo_sim.loop import ClosedLoop
+from halo_impact_detector.robots.robot import load_robot
 from halo_sim.policy.loading import load_policy
-from halo_sim.system import load_system
+from halo_sim.simulation.loop import ClosedLoop
+from halo_sim.systems.system import load_system
 from support.bags import joined
 
 G1 = load_robot("g1")

@@ -14,8 +14,8 @@ import sys
 from collections.abc import Iterator, Sequence
 from types import ModuleType
 
-from halo_impact_detector.errors import HaloError
-from halo_impact_detector.plain import plain
+from halo_impact_detector.common.errors import HaloError
+from halo_impact_detector.common.json_values import plain
 
 _PACKAGES = ("halo_impact_detector", "halo_rom", "halo_sim", "halo_train")
 _EXTRAS = {

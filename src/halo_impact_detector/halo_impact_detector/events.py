@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from halo_impact_detector.arrays import Array
+from halo_impact_detector.common.arrays import Array
 
 FRAME_PERIOD = 0.02
 """Seconds between frames."""

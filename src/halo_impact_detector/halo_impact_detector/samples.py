@@ -3,7 +3,7 @@
 from dataclasses import dataclass, fields
 from typing import Any
 
-from halo_impact_detector.arrays import Array
+from halo_impact_detector.common.arrays import Array
 
 
 @dataclass(frozen=True)

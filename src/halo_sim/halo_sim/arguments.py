@@ -4,11 +4,11 @@ import argparse
 import sys
 from typing import TYPE_CHECKING
 
-from halo_impact_detector import options
+from halo_impact_detector.common import options
 
 if TYPE_CHECKING:
     from halo_sim.policy.loading import Policy
-    from halo_sim.system import System
+    from halo_sim.systems.system import System
 
 
 def add_system_arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,7 +42,7 @@ def add_plugin_argument(parser: argparse.ArgumentParser) -> None:
 
 def system_from_arguments(args: argparse.Namespace) -> tuple["System", "Policy"]:
     """Load the system and its policy, and print their notes. The system may be a variant."""
-    from halo_rom.bundle import stored_policy
+    from halo_rom.model.bundle import stored_policy
     from halo_sim.policy.loading import load_matching
 
     model = getattr(args, "model", None)

@@ -5,10 +5,10 @@ Only the names in `__all__` are public. Every submodule is private and may chang
 
 from typing import TYPE_CHECKING
 
-from halo_impact_detector.lazy import lazy_names
+from halo_impact_detector.common.lazy_imports import lazy_names
 
 if TYPE_CHECKING:
-    from halo_train.notebook import fit_returns
+    from halo_train.workflows.fit_arrays import fit_returns
 
 __all__ = ["fit_returns"]
-__getattr__ = lazy_names(__name__, {"fit_returns": "notebook"})
+__getattr__ = lazy_names(__name__, {"fit_returns": "workflows.fit_arrays"})

@@ -3,12 +3,12 @@
 import argparse
 from typing import TYPE_CHECKING
 
-from halo_impact_detector import options
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common import options
+from halo_impact_detector.common.errors import HaloError
 
 if TYPE_CHECKING:
     from halo_train.recipe import Recipe
-    from halo_train.shards import Runner
+    from halo_train.rollouts.shards import Runner
 
 
 def add_recipe_arguments(parser: argparse.ArgumentParser, *, data: bool, fitting: bool) -> None:
@@ -54,8 +54,8 @@ def recipe_from_arguments(robot: str, args: argparse.Namespace) -> "Recipe":
 
 def runner_from_arguments(args: argparse.Namespace) -> "Runner":
     """Return a runner that shows progress bars."""
-    from halo_impact_detector.progress import ProgressBars
-    from halo_train.shards import Runner
+    from halo_impact_detector.common.progress import ProgressBars
+    from halo_train.rollouts.shards import Runner
 
     return Runner(ProgressBars(), ray=args.ray)
 

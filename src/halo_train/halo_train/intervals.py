@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy.stats import binomtest
 
-from halo_impact_detector.arrays import Array
+from halo_impact_detector.common.arrays import Array
 
 
 def rate(name: str, outcomes: Array) -> dict[str, Any]:

@@ -6,8 +6,8 @@ from typing import Any
 
 import yaml
 
-from halo_impact_detector.errors import unknown
-from halo_train.scenarios import Pushes
+from halo_impact_detector.common.errors import unknown
+from halo_train.rollouts.scenarios import Pushes
 
 PRESETS = ("default", "quick", "paper")
 _RECIPES = Path(__file__).parent / "recipes"

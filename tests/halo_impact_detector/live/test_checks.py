@@ -8,7 +8,7 @@ from halo_impact_detector.live import network, silence
 from halo_impact_detector.live.checks import check_stream, listen
 from halo_impact_detector.live.network import Link
 from halo_impact_detector.live.source import LiveRobot
-from halo_impact_detector.robot import load_robot
+from halo_impact_detector.robots.robot import load_robot
 from support.bags import lowstate_messages, random_samples
 from support.wire import scripted
 

@@ -4,7 +4,7 @@ from contextlib import closing
 
 import pytest
 
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.live import network, sdk, subscription
 from halo_impact_detector.live.network import Link
 from halo_impact_detector.live.source import LiveRobot

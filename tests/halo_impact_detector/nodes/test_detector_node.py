@@ -6,7 +6,7 @@ from halo_msgs.msg import MotionFrame
 from sensor_msgs.msg import Imu, JointState
 
 from halo_impact_detector.nodes.messages import to_seconds, to_stamp
-from halo_impact_detector.robot import load_robot
+from halo_impact_detector.robots.robot import load_robot
 
 
 @pytest.mark.parametrize(

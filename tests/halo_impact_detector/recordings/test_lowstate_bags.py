@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.recordings import open_recording
-from halo_impact_detector.robot import load_robot
+from halo_impact_detector.robots.robot import load_robot
 from support.bags import assert_same, joined, lowstate_messages, random_samples, write_bag
 
 G1, G1_29 = load_robot("g1"), load_robot("g1_29dof")

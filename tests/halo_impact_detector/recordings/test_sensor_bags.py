@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from rosbags.highlevel import AnyReader
 
-from halo_impact_detector import rotations
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common import rotations
+from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.recordings import BagWriter, open_recording
 from halo_impact_detector.recordings.bags.sensor_messages import JointStateParser
 from halo_impact_detector.recordings.bags.writer import typestore
-from halo_impact_detector.robot import load_robot
+from halo_impact_detector.robots.robot import load_robot
 from support.bags import (
     EPOCH,
     VALUES,

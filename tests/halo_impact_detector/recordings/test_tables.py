@@ -5,9 +5,9 @@ from datetime import datetime, timedelta
 import numpy as np
 import pytest
 
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.recordings import open_recording
-from halo_impact_detector.robot import load_robot
+from halo_impact_detector.robots.robot import load_robot
 from support.bags import assert_same, joined, random_samples
 
 G1 = load_robot("g1")

@@ -11,7 +11,7 @@ from rcl_interfaces.srv import DescribeParameters, GetParameters, SetParameters
 from rclpy.parameter import Parameter
 
 from halo_impact_detector.nodes.messages import to_stamp
-from halo_impact_detector.robot import load_robot
+from halo_impact_detector.robots.robot import load_robot
 from support.bundles import linear_bundle
 
 

@@ -10,12 +10,12 @@ from rosgraph_msgs.msg import Clock
 
 from halo_impact_detector.nodes.messages import to_seconds
 from halo_impact_detector.recordings import BagWriter, open_recording
-from halo_rom.bundle import load_bundle
+from halo_rom.model.bundle import load_bundle
+from halo_rom.monitor.status import Level, Status
 from halo_rom.nodes.graph import LIVE, REPLAY
-from halo_rom.pipeline import Pipeline
-from halo_rom.status import Level, Status
-from halo_sim.loop import ClosedLoop
+from halo_rom.running.pipeline import Pipeline
 from halo_sim.policy.loading import load_matching
+from halo_sim.simulation.loop import ClosedLoop
 
 
 @pytest.fixture(scope="module")

@@ -11,7 +11,7 @@ import yaml
 from ament_index_python.packages import get_package_prefix
 from halo_msgs.msg import GaitStatus
 
-from halo_rom.status import Level
+from halo_rom.monitor.status import Level
 
 SOURCE = Path(__file__).parents[3] / "src"
 SHARED_SETTINGS = {

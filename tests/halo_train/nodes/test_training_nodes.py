@@ -8,9 +8,9 @@ from rclpy.action import ActionClient
 from std_srvs.srv import Trigger
 
 from halo_impact_detector.nodes.messages import to_stamp
-from halo_rom.bundle import load_bundle
+from halo_rom.model.bundle import load_bundle
 from halo_sim.policy.loading import load_matching
-from halo_train.dataset import load_dataset
+from halo_train.data.dataset import load_dataset
 from halo_train.nodes.graph import TRAINING
 
 

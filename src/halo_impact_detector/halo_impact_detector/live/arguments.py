@@ -30,7 +30,7 @@ def add_live_arguments(parser: argparse.ArgumentParser) -> None:
 def live_from_arguments(args: argparse.Namespace) -> "LiveRobot":
     """Start to listen as the options of `add_live_arguments` say."""
     from halo_impact_detector.live.source import LiveRobot
-    from halo_impact_detector.robot import load_robot
+    from halo_impact_detector.robots.robot import load_robot
 
     return LiveRobot(
         args.interface,

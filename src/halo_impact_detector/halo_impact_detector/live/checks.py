@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from halo_impact_detector import rotations
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common import rotations
+from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.live import sdk
 from halo_impact_detector.live.silence import STARTUP, why_silent
 from halo_impact_detector.live.source import LiveRobot

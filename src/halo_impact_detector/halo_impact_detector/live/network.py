@@ -5,7 +5,7 @@ import socket
 import struct
 from dataclasses import dataclass
 
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common.errors import HaloError
 
 ROBOT_SUBNET = "192.168.123."
 _GET_FLAGS, _GET_ADDRESS, _RUNNING = 0x8913, 0x8915, 0x40

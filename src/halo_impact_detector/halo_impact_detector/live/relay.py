@@ -11,7 +11,7 @@ import sys
 import time
 from collections import deque
 
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.live import sdk
 
 HEADER = struct.Struct("<qI")

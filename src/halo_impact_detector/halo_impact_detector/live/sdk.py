@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.live import dds_types
 
 TOPIC = "rt/lowstate"

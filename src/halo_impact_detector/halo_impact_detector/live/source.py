@@ -8,7 +8,7 @@ from halo_impact_detector.live.subscription import Subscription
 from halo_impact_detector.recordings.notes import Notes
 from halo_impact_detector.recordings.unitree import decoder
 from halo_impact_detector.recordings.unitree.decoder import LowStateDecoder, Message
-from halo_impact_detector.robot import Robot
+from halo_impact_detector.robots.robot import Robot
 from halo_impact_detector.samples import Samples
 
 _TO_IDENTIFY, _IDENTIFY_NS = 100, 200 * 10**6

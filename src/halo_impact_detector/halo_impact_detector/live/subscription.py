@@ -9,7 +9,7 @@ import sys
 import tempfile
 import time
 
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.live import network, relay, sdk
 from halo_impact_detector.recordings.unitree.decoder import Message
 

@@ -10,19 +10,19 @@ from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import Imu, JointState
 
-from halo_impact_detector.arrays import Array
-from halo_impact_detector.detector import Detector
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common.arrays import Array
+from halo_impact_detector.common.errors import HaloError
+from halo_impact_detector.detection.detector import Detector
 from halo_impact_detector.events import Touchdown
 from halo_impact_detector.nodes import messages
 from halo_impact_detector.nodes.inbox import Inbox
 from halo_impact_detector.nodes.parameters import declare, parameter
 from halo_impact_detector.nodes.runtime import TURN
-from halo_impact_detector.pairing import Pairing
 from halo_impact_detector.recordings.bags.sensor_messages import JointStateParser, parse_imu
 from halo_impact_detector.recordings.joints import match, recorded_robot
 from halo_impact_detector.recordings.notes import Notes
-from halo_impact_detector.robot import Robot, load_robot, robot_names
+from halo_impact_detector.recordings.pairing import Pairing
+from halo_impact_detector.robots.robot import Robot, load_robot, robot_names
 
 _SENSOR_QOS = QoSProfile(depth=1000, reliability=ReliabilityPolicy.BEST_EFFORT)
 """The sensor-data profile with a longer queue, since its 5 places last only 10 ms."""

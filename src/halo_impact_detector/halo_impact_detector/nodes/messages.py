@@ -7,9 +7,9 @@ from builtin_interfaces.msg import Time
 from halo_msgs.msg import MotionFrame, PreImpactState
 from rclpy.qos import QoSProfile
 
-from halo_impact_detector.arrays import Array
+from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.events import Frame, Touchdown
-from halo_impact_detector.robot import Robot
+from halo_impact_detector.robots.robot import Robot
 
 EVENT_QOS = QoSProfile(depth=500)
 """Reliable, with room for ten seconds of frames."""

@@ -7,7 +7,7 @@ from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescri
 from rclpy.exceptions import ParameterException
 from rclpy.node import Node
 
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common.errors import HaloError
 
 Settings = TypeVar("Settings")
 SEEDS = (0, 2**32 - 1)

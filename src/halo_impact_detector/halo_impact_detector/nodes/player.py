@@ -8,13 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 from rclpy.node import Node
 
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.events import FRAME_PERIOD
 from halo_impact_detector.nodes.parameters import declare, parameter
 from halo_impact_detector.nodes.runtime import TURN
 from halo_impact_detector.nodes.sensors import LINGER, Audience, ClockPublisher, SensorPublisher
-from halo_impact_detector.pacing import Pacer
 from halo_impact_detector.recordings import open_recording
+from halo_impact_detector.recordings.pacing import Pacer
 from halo_impact_detector.samples import Samples
 
 

@@ -14,7 +14,7 @@ from contextlib import suppress
 from importlib import import_module
 from typing import Any, NoReturn
 
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common.errors import HaloError
 
 TURN = 0.04
 """Seconds between the executor's turns. `work` should return about this often."""

@@ -8,8 +8,8 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu, JointState
 
 from halo_impact_detector.nodes.messages import doubles, to_stamp
-from halo_impact_detector.pacing import Pacer
-from halo_impact_detector.robot import Robot
+from halo_impact_detector.recordings.pacing import Pacer
+from halo_impact_detector.robots.robot import Robot
 from halo_impact_detector.samples import Samples
 
 LINGER = 0.1

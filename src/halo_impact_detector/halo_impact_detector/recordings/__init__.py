@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from halo_impact_detector.lazy import lazy_names
+from halo_impact_detector.common.lazy_imports import lazy_names
 from halo_impact_detector.recordings.arguments import (
     add_recording_arguments,
     recording_from_arguments,

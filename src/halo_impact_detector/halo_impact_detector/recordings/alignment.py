@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from halo_impact_detector.arrays import Array
+from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.recordings.notes import Notes
 from halo_impact_detector.recordings.ordering import Block, Row, in_order
 from halo_impact_detector.samples import Samples

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from halo_impact_detector.arrays import Array
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common.arrays import Array
+from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.recordings.notes import Notes
 from halo_impact_detector.recordings.source import MIN_RATE
 from halo_impact_detector.samples import Samples

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable, Sequence
 from functools import cache
 
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.recordings.notes import Notes
-from halo_impact_detector.robot import Robot, load_robot, robot_names
+from halo_impact_detector.robots.robot import Robot, load_robot, robot_names
 
 
 def joint_key(name: str) -> str:

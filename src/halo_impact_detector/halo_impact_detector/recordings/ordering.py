@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from halo_impact_detector.arrays import Array
+from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.recordings.notes import Notes
 from halo_impact_detector.recordings.source import RESTART_GAP, batches
 

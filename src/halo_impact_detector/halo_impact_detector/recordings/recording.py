@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.recordings.bags import bag
 from halo_impact_detector.recordings.bags.reader import open_bag
 from halo_impact_detector.recordings.bags.topics import Wishes
@@ -15,7 +15,7 @@ from halo_impact_detector.recordings.source import Source
 from halo_impact_detector.recordings.tables.archive import open_archive
 from halo_impact_detector.recordings.tables.csv_reader import open_csv
 from halo_impact_detector.recordings.velocities import with_velocities
-from halo_impact_detector.robot import Robot, load_robot
+from halo_impact_detector.robots.robot import Robot, load_robot
 from halo_impact_detector.samples import Samples
 
 

@@ -6,7 +6,7 @@ from itertools import islice
 from typing import TypeVar
 
 from halo_impact_detector.recordings.notes import Notes
-from halo_impact_detector.robot import Robot
+from halo_impact_detector.robots.robot import Robot
 from halo_impact_detector.samples import Samples
 
 CHUNK = 1000

@@ -1,4 +1,4 @@
-# A planar hopper. The fields of `gap` are those of halo_impact_detector.gap.Gap.
+# A planar hopper. The fields of `gap` are those of halo_impact_detector.robots.gap.Gap.
 name: hopper
 model: hopper.xml
 feet: [foot]

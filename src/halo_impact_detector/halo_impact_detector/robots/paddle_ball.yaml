@@ -1,4 +1,4 @@
-# A ball on a paddle. The fields of `gap` are those of halo_impact_detector.gap.Gap.
+# A ball on a paddle. The fields of `gap` are those of halo_impact_detector.robots.gap.Gap.
 name: paddle_ball
 model: paddle_ball.xml
 feet: [ball]

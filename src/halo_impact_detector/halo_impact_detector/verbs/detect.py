@@ -8,8 +8,8 @@ import csv
 from pathlib import Path
 from typing import Any
 
-from halo_impact_detector.atomic import replacing
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common.atomic import replacing
+from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.recordings import arguments
 
 EXAMPLE = "halo detect walk_bag --out touchdowns.csv"
@@ -25,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> dict[str, Any]:
     recording = arguments.recording_from_arguments(args.input, args)
     _check_output(args.out, recording.path)
-    from halo_impact_detector.detector import Detector
+    from halo_impact_detector.detection.detector import Detector
     from halo_impact_detector.events import Touchdown
 
     robot, detector = recording.robot, Detector(recording.robot)

@@ -7,7 +7,7 @@ from typing import Any
 
 from ament_index_python.packages import get_package_share_directory
 
-from halo_impact_detector.errors import HaloError, unknown
+from halo_impact_detector.common.errors import HaloError, unknown
 
 _BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
 Values = Mapping[str, Any]

@@ -8,7 +8,7 @@ from ament_index_python.packages import get_package_share_directory
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common.errors import HaloError
 from halo_rom.nodes.graph import Graph
 from launch import LaunchContext, LaunchDescription
 

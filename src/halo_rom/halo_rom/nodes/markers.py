@@ -10,17 +10,17 @@ from rclpy.node import Node
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
-from halo_impact_detector.arrays import Array
+from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.nodes.inbox import Inbox
 from halo_impact_detector.nodes.messages import FRAMES, read_frame
 from halo_impact_detector.nodes.parameters import declare, parameter
 from halo_impact_detector.nodes.runtime import TURN
-from halo_impact_detector.robot import Robot, load_robot, robot_names
-from halo_rom.bundle import HORIZON
-from halo_rom.figure import Figure, Footprints
-from halo_rom.footsteps import predicted_footsteps
+from halo_impact_detector.robots.robot import Robot, load_robot, robot_names
+from halo_rom.display.footsteps import predicted_footsteps
+from halo_rom.display.robot_drawing import Figure, Footprints
+from halo_rom.model.bundle import HORIZON
+from halo_rom.monitor.status import Level, Status
 from halo_rom.nodes.messages import PREDICTIONS, STATUS, StatusFeed, read_prediction
-from halo_rom.status import Level, Status
 
 _TYPES = {"sphere": Marker.SPHERE, "cylinder": Marker.CYLINDER, "box": Marker.CUBE}
 _COLOURS = {

@@ -8,9 +8,9 @@ from halo_msgs.msg import GaitStatus, PredictedStep, PreImpactState, StepPredict
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from halo_impact_detector.nodes.messages import doubles, read_touchdown, to_seconds, to_stamp
-from halo_rom.bundle import Prediction
-from halo_rom.judgement import Judgement
-from halo_rom.status import Level, Status
+from halo_rom.model.bundle import Prediction
+from halo_rom.monitor.judgement import Judgement
+from halo_rom.monitor.status import Level, Status
 
 STATUS = (
     GaitStatus,

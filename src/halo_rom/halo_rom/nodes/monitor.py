@@ -10,19 +10,19 @@ from rcl_interfaces.msg import SetParametersResult
 from rclpy.lifecycle import TransitionCallbackReturn
 from rclpy.parameter import Parameter
 
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.nodes.inbox import Inbox
 from halo_impact_detector.nodes.messages import FRAMES, TOUCHDOWNS, read_frame, read_touchdown
 from halo_impact_detector.nodes.parameters import declare, parameter
 from halo_impact_detector.nodes.runtime import TURN
-from halo_impact_detector.robot import load_robot
-from halo_rom.bundle import load_bundle
-from halo_rom.display import fall_method_note
-from halo_rom.monitor import Monitor
+from halo_impact_detector.robots.robot import load_robot
+from halo_rom.display.lines import fall_method_note
+from halo_rom.model.bundle import load_bundle
+from halo_rom.monitor.monitor import Monitor
+from halo_rom.monitor.status import Level, Status
 from halo_rom.nodes.lifecycle import TolerantLifecycleNode
+from halo_rom.nodes.ordering import EventOrder
 from halo_rom.nodes.outputs import Outputs
-from halo_rom.ordering import EventOrder
-from halo_rom.status import Level, Status
 
 _DEFAULT_MODEL = "g1"
 

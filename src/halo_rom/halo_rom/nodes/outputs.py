@@ -9,11 +9,11 @@ from rclpy.node import Node
 from std_msgs.msg import Float64
 
 from halo_impact_detector.events import Frame
-from halo_rom.display import status_line, step_line
-from halo_rom.judgement import Judgement
-from halo_rom.monitor import Monitor
+from halo_rom.display.lines import status_line, step_line
+from halo_rom.monitor.judgement import Judgement
+from halo_rom.monitor.monitor import Monitor
+from halo_rom.monitor.status import Status
 from halo_rom.nodes import messages
-from halo_rom.status import Status
 
 _STEP_SCALARS = ("ratio", "reconstruction_error", "surprise")
 _FRAME_SCALARS = ("level", "fall_probability", "tilt", "height")

@@ -7,10 +7,10 @@ from rclpy.node import Node
 from halo_impact_detector.nodes.inbox import Inbox
 from halo_impact_detector.nodes.parameters import declare, parameter
 from halo_impact_detector.nodes.runtime import TURN
-from halo_impact_detector.robot import load_robot
+from halo_impact_detector.robots.robot import load_robot
+from halo_rom.display.terminal_view import TerminalView
+from halo_rom.monitor.status import Status
 from halo_rom.nodes.messages import PREDICTIONS, STATUS, StatusFeed, read_prediction
-from halo_rom.status import Status
-from halo_rom.terminal_view import TerminalView
 
 
 @dataclass(frozen=True)

@@ -9,13 +9,13 @@ import textwrap
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
-from halo_impact_detector import options
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common import options
+from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.live.arguments import add_live_arguments, live_from_arguments
 
 if TYPE_CHECKING:
     from halo_impact_detector.live.checks import Check, Hearing
-    from halo_impact_detector.robot import Robot
+    from halo_impact_detector.robots.robot import Robot
 
 EXAMPLE = "halo doctor --interface eth0 --model my_g1"
 _LONGEST = 60
@@ -63,7 +63,7 @@ def run(args: argparse.Namespace) -> dict[str, Any]:
 
 def _check_bundle(robot: "Robot", model: str | None, hearing: "Hearing") -> "Check":
     from halo_impact_detector.live.checks import Check
-    from halo_rom.watching import Watch, bundle_for
+    from halo_rom.running.session import Watch, bundle_for
 
     try:
         watch = Watch(robot, bundle_for(robot, model))

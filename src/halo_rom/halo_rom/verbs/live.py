@@ -12,8 +12,8 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from halo_impact_detector import options
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common import options
+from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.live.arguments import add_live_arguments, live_from_arguments
 from halo_impact_detector.recordings.arguments import print_warnings
 
@@ -39,8 +39,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> dict[str, Any]:
     from halo_impact_detector.live.network import require_interface
     from halo_impact_detector.recordings.bags.writer import LowStateWriter
-    from halo_rom.bundle import load_bundle
-    from halo_rom.live_watch import warm_up
+    from halo_rom.model.bundle import load_bundle
+    from halo_rom.running.live_watch import warm_up
 
     require_interface(args.interface)
     if args.no_monitor and not args.record:
@@ -75,8 +75,8 @@ def _record(source: "LiveRobot", going: Callable[[], bool]) -> dict[str, Any]:
 def _monitor(
     source: "LiveRobot", going: Callable[[], bool], args: argparse.Namespace
 ) -> dict[str, Any]:
-    from halo_rom.live_watch import LiveWatch
-    from halo_rom.watching import Lines, NoBundleError
+    from halo_rom.running.live_watch import LiveWatch
+    from halo_rom.running.session import Lines, NoBundleError
 
     live, lines = LiveWatch(source, args.model), None
     try:

@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> dict[str, Any]:
     recording = arguments.recording_from_arguments(args.input, args)
-    from halo_rom.watching import Lines, Watch, bundle_for
+    from halo_rom.running.session import Lines, Watch, bundle_for
 
     watch = Watch(recording.robot, bundle_for(recording.robot, args.model))
     lines = Lines(watch)

@@ -14,15 +14,15 @@ from std_srvs.srv import Trigger
 from halo_impact_detector.nodes.parameters import SEEDS, declare, parameter
 from halo_impact_detector.nodes.runtime import TURN
 from halo_impact_detector.nodes.sensors import LINGER, Audience, ClockPublisher, SensorPublisher
-from halo_impact_detector.pacing import Pacer
-from halo_rom.bundle import load_bundle, stored_policy
-from halo_sim.loop import ClosedLoop
+from halo_impact_detector.recordings.pacing import Pacer
+from halo_rom.model.bundle import load_bundle, stored_policy
 from halo_sim.nodes.tf import TfPublisher
 from halo_sim.policy.loading import load_matching
-from halo_sim.pushes import parse_push
-from halo_sim.simulator import SimOptions
-from halo_sim.transforms import FrameTree
-from halo_sim.window import Window, has_display
+from halo_sim.rendering.window import Window, has_display
+from halo_sim.simulation.loop import ClosedLoop
+from halo_sim.simulation.pushes import parse_push
+from halo_sim.simulation.simulator import SimOptions
+from halo_sim.simulation.transforms import FrameTree
 
 _LARGEST_FORCE, _LARGEST_SPEED = 1e5, 100.0
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ament_index_python.packages import get_package_prefix
 
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common.errors import HaloError
 from halo_rom.nodes.graph import Process, Values
 from halo_sim.nodes.graph import simulation
 

@@ -3,9 +3,9 @@
 from geometry_msgs.msg import TransformStamped
 from rclpy.node import Node
 
-from halo_impact_detector.arrays import Array
+from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.nodes.messages import to_stamp
-from halo_sim.transforms import FrameTree
+from halo_sim.simulation.transforms import FrameTree
 
 try:
     from tf2_msgs.msg import TFMessage

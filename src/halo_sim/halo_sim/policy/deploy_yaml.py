@@ -8,7 +8,7 @@ import numpy as np
 
 from halo_sim.policy import fields
 from halo_sim.policy.layout import Layout, Term, WrongRobotError
-from halo_sim.system import System
+from halo_sim.systems.system import System
 
 _GROUP_SETTINGS = ("use_gym_history", "scale_first")
 _TERM_KEYS = {"params", "scale", "clip", "history_length"}

@@ -8,7 +8,7 @@ from typing import Any
 from halo_sim.policy import fields
 from halo_sim.policy.layout import Layout, Term, WrongRobotError
 from halo_sim.policy.observations import ALIASES, TERMS
-from halo_sim.system import System
+from halo_sim.systems.system import System
 
 
 def refine(layout: Layout, config: Mapping[str, Any]) -> Layout:

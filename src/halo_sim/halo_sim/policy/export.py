@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common.errors import HaloError
 from halo_sim.policy import env_yaml
 from halo_sim.policy.checks import check_layout, term_sizes
 from halo_sim.policy.deploy_yaml import read_deploy
@@ -13,7 +13,7 @@ from halo_sim.policy.layout import FORMAT_KEY, Layout
 from halo_sim.policy.mjlab_metadata import read_metadata
 from halo_sim.policy.network import Network
 from halo_sim.policy.tagged_yaml import read_mapping
-from halo_sim.system import System
+from halo_sim.systems.system import System
 
 
 def find_network(path: Path) -> Path:

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from halo_impact_detector.arrays import Array
-from halo_impact_detector.errors import unknown
+from halo_impact_detector.common.arrays import Array
+from halo_impact_detector.common.errors import unknown
 
 if TYPE_CHECKING:
     from halo_sim.policy.observations import Inputs

@@ -9,14 +9,14 @@ from pathlib import Path
 
 import onnx
 
-from halo_impact_detector.atomic import replacing
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common.atomic import replacing
+from halo_impact_detector.common.errors import HaloError
 from halo_sim.policy.export import find_network, read_layout
 from halo_sim.policy.layout import Layout, WrongRobotError
 from halo_sim.policy.network import Network, read_model
 from halo_sim.policy.plugins import read_plugin
-from halo_sim.scene import read_spec
-from halo_sim.system import System, load_system, system_names
+from halo_sim.simulation.scene import read_spec
+from halo_sim.systems.system import System, load_system, system_names
 
 _SHIPPED = Path(__file__).parents[1] / "policies"
 

@@ -8,8 +8,8 @@ import numpy as np
 import onnx
 import onnxruntime
 
-from halo_impact_detector.arrays import Array
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common.arrays import Array
+from halo_impact_detector.common.errors import HaloError
 
 _PROBE_BATCH = 3
 

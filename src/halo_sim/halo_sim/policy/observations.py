@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from halo_impact_detector import rotations
-from halo_impact_detector.arrays import Array
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common import rotations
+from halo_impact_detector.common.arrays import Array
+from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.samples import Samples
 from halo_sim.policy.joint_terms import JOINT_TERMS
 from halo_sim.policy.layout import Layout, Term

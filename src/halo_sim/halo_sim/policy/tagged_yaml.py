@@ -6,7 +6,7 @@ from typing import Any
 
 import yaml
 
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common.errors import HaloError
 
 
 class _Loader(yaml.SafeLoader):

@@ -1,4 +1,4 @@
-# The 23-DoF G1 in simulation. The fields are those of halo_sim.system.System.
+# The 23-DoF G1 in simulation. The fields are those of halo_sim.systems.system.System.
 robot: g1
 base: pelvis
 fall_height: 0.3

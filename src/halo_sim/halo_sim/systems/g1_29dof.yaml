@@ -1,4 +1,4 @@
-# The 29-DoF G1 in simulation. The fields are those of halo_sim.system.System.
+# The 29-DoF G1 in simulation. The fields are those of halo_sim.systems.system.System.
 robot: g1_29dof
 base: pelvis
 fall_height: 0.3

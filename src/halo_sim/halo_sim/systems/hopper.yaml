@@ -1,4 +1,4 @@
-# The planar hopper in simulation. The fields are those of halo_sim.system.System.
+# The planar hopper in simulation. The fields are those of halo_sim.systems.system.System.
 robot: hopper
 base: torso
 fall_height: 0.3

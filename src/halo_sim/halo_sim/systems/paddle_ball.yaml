@@ -1,4 +1,4 @@
-# The paddle-ball in simulation. The fields are those of halo_sim.system.System.
+# The paddle-ball in simulation. The fields are those of halo_sim.systems.system.System.
 robot: paddle_ball
 # The ball cannot miss the paddle. The system fails when it beats the paddle down to its stop.
 base: paddle

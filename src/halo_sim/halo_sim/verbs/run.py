@@ -8,14 +8,14 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from halo_impact_detector import options
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common import options
+from halo_impact_detector.common.errors import HaloError
 from halo_sim.arguments import add_system_arguments, system_from_arguments
 
 if TYPE_CHECKING:
-    from halo_rom.bundle import Bundle
+    from halo_rom.model.bundle import Bundle
     from halo_sim.policy.loading import Policy
-    from halo_sim.system import System
+    from halo_sim.systems.system import System
 
 EXAMPLE = "halo run g1 --duration 10 --push 0,250@3 --push -800,0@7 --video pushes.mp4"
 
@@ -51,10 +51,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> dict[str, Any]:
-    from halo_rom.display import summary_line
-    from halo_sim.monitored import MonitoredRun
-    from halo_sim.narration import Narrator
-    from halo_sim.pushes import parse_push
+    from halo_rom.display.lines import summary_line
+    from halo_sim.running.monitored_run import MonitoredRun
+    from halo_sim.running.narration import Narrator
+    from halo_sim.simulation.pushes import parse_push
 
     pushes = [parse_push(text) for text in args.push]
     for text, (start, _) in zip(args.push, pushes, strict=True):
@@ -65,7 +65,7 @@ def run(args: argparse.Namespace) -> dict[str, Any]:
     walk = MonitoredRun(system, policy, bundle, args.seed, pushes, args.command)
     with ExitStack() as stack:
         if args.video:
-            from halo_sim.filming import filming
+            from halo_sim.rendering.filming import filming
 
             film = stack.enter_context(filming(args.video, walk.sim))
         if args.record:
@@ -110,7 +110,7 @@ def _command(text: str) -> list[float]:
 
 def _bundle(args: argparse.Namespace, system: "System", policy: "Policy") -> "Bundle | None":
     """A bundle describes one policy, so the shipped bundle judges no other unless asked to."""
-    from halo_rom.bundle import load_bundle, shipped_bundles
+    from halo_rom.model.bundle import load_bundle, shipped_bundles
     from halo_sim.policy.loading import is_shipped
 
     if args.model is not None:

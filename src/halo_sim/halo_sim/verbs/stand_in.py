@@ -11,12 +11,12 @@ import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from halo_impact_detector import options
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common import options
+from halo_impact_detector.common.errors import HaloError
 from halo_sim.arguments import add_system_arguments, system_from_arguments
 
 if TYPE_CHECKING:
-    from halo_impact_detector.robot import Robot
+    from halo_impact_detector.robots.robot import Robot
     from halo_impact_detector.samples import Samples
 
 EXAMPLE = "halo stand-in g1 --push 0,250@10"
@@ -39,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> dict[str, Any]:
     from halo_impact_detector.live import sdk
-    from halo_sim.stand_in import StandIn
+    from halo_sim.running.stand_in import StandIn
 
     sdk.require(args.domain)
     robot, chunks = _recorded(args) if args.recording else _simulated(args)
@@ -57,7 +57,7 @@ def run(args: argparse.Namespace) -> dict[str, Any]:
 
 def _recorded(args: argparse.Namespace) -> tuple["Robot", Iterable["Samples"]]:
     from halo_impact_detector.recordings import open_recording
-    from halo_sim.stand_in import looped
+    from halo_sim.running.stand_in import looped
 
     if args.push or args.policy:
         raise HaloError("A recording cannot be pushed or driven. Leave out --push and --policy.")
@@ -66,9 +66,9 @@ def _recorded(args: argparse.Namespace) -> tuple["Robot", Iterable["Samples"]]:
 
 
 def _simulated(args: argparse.Namespace) -> tuple["Robot", Iterable["Samples"]]:
-    from halo_sim.loop import ClosedLoop
-    from halo_sim.pushes import parse_push
-    from halo_sim.simulator import SimOptions
+    from halo_sim.simulation.loop import ClosedLoop
+    from halo_sim.simulation.pushes import parse_push
+    from halo_sim.simulation.simulator import SimOptions
 
     if args.loop:
         raise HaloError("--loop repeats a recording. Name one with --from.")

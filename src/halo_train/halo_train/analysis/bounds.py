@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from halo_impact_detector.arrays import Array
+from halo_impact_detector.common.arrays import Array
 
 ROUNDING = 2.0**-40
 

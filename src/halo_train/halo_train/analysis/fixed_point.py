@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import torch
 
-from halo_impact_detector.arrays import Array
+from halo_impact_detector.common.arrays import Array
 
 Map = Callable[[torch.Tensor], torch.Tensor]
 """Takes (N, nz) float64 states one step on."""

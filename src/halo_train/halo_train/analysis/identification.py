@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from halo_impact_detector.arrays import Array
+from halo_impact_detector.common.arrays import Array
 
 _FOLDS = 4
 _MAX_RANK = 30

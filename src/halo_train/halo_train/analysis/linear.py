@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from halo_impact_detector.arrays import Array
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common.arrays import Array
+from halo_impact_detector.common.errors import HaloError
 from halo_train.analysis.reductions import Reduction, modal_reduction, svd_reduction
 
 FORMAT_VERSION = 1

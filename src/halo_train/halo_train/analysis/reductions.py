@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from halo_impact_detector.arrays import Array
+from halo_impact_detector.common.arrays import Array
 
 
 class Reduction(NamedTuple):

@@ -8,9 +8,9 @@ import numpy as np
 import scipy.linalg
 import torch
 
-from halo_impact_detector.arrays import Array
-from halo_impact_detector.errors import HaloError
-from halo_rom.region import Region
+from halo_impact_detector.common.arrays import Array
+from halo_impact_detector.common.errors import HaloError
+from halo_rom.model.region import Region
 from halo_train.analysis.fixed_point import find_fixed_point, jacobians
 from halo_train.analysis.search import LevelSearch
 from halo_train.analysis.verifier import BACK_OFF, MAX_BOXES, MAX_DIMENSIONS, Proof, verify

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import torch
 
-from halo_impact_detector.arrays import Array
+from halo_impact_detector.common.arrays import Array
 from halo_train.analysis.fixed_point import Map
 
 _SWEEPS, _SWEEP_SAMPLES = 10, 4096

@@ -9,13 +9,13 @@ is smooth there, and the crossing can be placed between two physics steps.
 import mujoco
 import numpy as np
 
-from halo_impact_detector import rotations
-from halo_impact_detector.arrays import Array
-from halo_impact_detector.errors import HaloError
-from halo_sim.loop import ClosedLoop
+from halo_impact_detector.common import rotations
+from halo_impact_detector.common.arrays import Array
+from halo_impact_detector.common.errors import HaloError
 from halo_sim.policy.loading import Policy
-from halo_sim.simulator import SimOptions
-from halo_sim.system import Noise, System
+from halo_sim.simulation.loop import ClosedLoop
+from halo_sim.simulation.simulator import SimOptions
+from halo_sim.systems.system import Noise, System
 from halo_train.analysis.identification import identify_eigenvalues
 
 _ROBOTS = 12

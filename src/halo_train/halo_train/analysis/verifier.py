@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 from torch import nn
 
-from halo_impact_detector.arrays import Array
+from halo_impact_detector.common.arrays import Array
 from halo_train.analysis.bounds import ROUNDING, Layer, enclose, enclose_jacobian, evaluate
 from halo_train.analysis.search import Violation, ball_coordinates
 

@@ -10,15 +10,15 @@ from halo_msgs.msg import MotionFrame, PreImpactState
 from rclpy.node import Node
 from std_srvs.srv import Trigger
 
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.events import Frame, Touchdown
 from halo_impact_detector.nodes.inbox import Inbox
 from halo_impact_detector.nodes.messages import FRAMES, TOUCHDOWNS, read_frame, read_touchdown
 from halo_impact_detector.nodes.parameters import declare, parameter
 from halo_impact_detector.nodes.runtime import TURN
-from halo_impact_detector.robot import load_robot
-from halo_rom.ordering import EventOrder
-from halo_train.recorded import MOST_TOUCHDOWNS, events_dataset
+from halo_impact_detector.robots.robot import load_robot
+from halo_rom.nodes.ordering import EventOrder
+from halo_train.data.recorded import MOST_TOUCHDOWNS, events_dataset
 
 _FRAME_STRIDE = 10
 """One frame in this many is kept, which is enough to tell a fall."""

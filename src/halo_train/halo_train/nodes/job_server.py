@@ -14,8 +14,8 @@ from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
 from rclpy.task import Future
 
-from halo_impact_detector.errors import HaloError
-from halo_impact_detector.progress import Progress
+from halo_impact_detector.common.errors import HaloError
+from halo_impact_detector.common.progress import Progress
 
 POLL = 0.2
 """Seconds between looks at a job. More would take the processor from it."""

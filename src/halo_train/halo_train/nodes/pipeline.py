@@ -11,9 +11,9 @@ from halo_msgs.action import Collect, Fit, TrainPolicy
 from rclpy.action import ActionClient
 from rclpy.node import Node
 
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.nodes.parameters import SEEDS, declare, parameter
-from halo_sim.system import load_system
+from halo_sim.systems.system import load_system
 from halo_train.nodes.job_server import POLL
 from halo_train.recipe import load_recipe
 

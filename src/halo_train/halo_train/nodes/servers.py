@@ -6,17 +6,17 @@ from typing import Any
 
 from halo_msgs.action import Collect, Fit, TrainPolicy
 
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common.errors import HaloError
+from halo_impact_detector.common.progress import Progress
 from halo_impact_detector.nodes.parameters import declare, parameter
-from halo_impact_detector.progress import Progress
-from halo_rom.bundle import load_bundle
+from halo_rom.model.bundle import load_bundle
 from halo_sim.policy.loading import load_matching
-from halo_sim.system import load_system
-from halo_train.collect import collect
-from halo_train.dataset import load_dataset
+from halo_sim.systems.system import load_system
+from halo_train.data.collect import collect
+from halo_train.data.dataset import load_dataset
 from halo_train.nodes.job_server import JobServer
 from halo_train.recipe import Recipe, load_recipe
-from halo_train.shards import Runner
+from halo_train.rollouts.shards import Runner
 
 
 @dataclass(frozen=True)
@@ -77,10 +77,10 @@ class FitServer(JobServer):
         self._device = declare(self, TorchSettings).device
 
     def _fit(self, goal: Any, progress: Progress) -> Path:
-        from halo_train.build import REPORT, build
-        from halo_train.fit_inputs import fit_inputs
         from halo_train.report import write_report
         from halo_train.rom.training import Session
+        from halo_train.workflows.build import REPORT, build
+        from halo_train.workflows.fit_inputs import fit_inputs
 
         def recipe_for(robot: str) -> Recipe:
             return load_recipe(robot, goal.preset).overridden(steps=goal.steps or None)

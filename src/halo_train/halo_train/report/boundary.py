@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.spatial import ConvexHull, QhullError
 
-from halo_impact_detector.arrays import Array
-from halo_rom.region import Region
-from halo_sim.placement import centre_of_mass
-from halo_sim.system import load_system, system_names
+from halo_impact_detector.common.arrays import Array
+from halo_rom.model.region import Region
+from halo_sim.simulation.placement import centre_of_mass
+from halo_sim.systems.system import load_system, system_names
 from halo_train.report import drawing
 from halo_train.report.drawing import BLUE, GREEN, GREY, INK, RED, SKY, NotDrawnError, Plate, Style
 from halo_train.report.sources import EVALUATE, Sources

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from halo_impact_detector.atomic import replacing
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common.atomic import replacing
+from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.recordings import Recording, open_recording
-from halo_rom.bundle import Bundle
+from halo_rom.model.bundle import Bundle
 from halo_train.report import charts, rollout, tables
 from halo_train.report.boundary import boundary
 from halo_train.report.drawing import NotDrawnError, Plate, house_style

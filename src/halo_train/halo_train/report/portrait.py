@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from halo_impact_detector.arrays import Array
+from halo_impact_detector.common.arrays import Array
 from halo_train.report import drawing
 from halo_train.report.drawing import (
     BLUE,

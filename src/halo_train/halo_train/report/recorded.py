@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from halo_impact_detector.arrays import Array
-from halo_impact_detector.detector import Detector
+from halo_impact_detector.common.arrays import Array
+from halo_impact_detector.detection.detector import Detector
 from halo_impact_detector.events import Touchdown
 from halo_impact_detector.recordings import Recording
-from halo_rom.bundle import Bundle
+from halo_rom.model.bundle import Bundle
 
 
 @dataclass(frozen=True)

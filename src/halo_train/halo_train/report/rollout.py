@@ -3,8 +3,8 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from halo_impact_detector.arrays import Array
-from halo_rom.bundle import HORIZON, Bundle
+from halo_impact_detector.common.arrays import Array
+from halo_rom.model.bundle import HORIZON, Bundle
 from halo_train.report import drawing
 from halo_train.report.boundary import feature_labels
 from halo_train.report.drawing import BLUE, GREEN, GREY, INK, ORANGE, NotDrawnError, Plate, Style

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from halo_impact_detector.arrays import Array
-from halo_rom.bundle import Bundle
+from halo_impact_detector.common.arrays import Array
+from halo_rom.model.bundle import Bundle
 from halo_train.report.recorded import Recorded
 
 EVALUATE = "`halo evaluate SYSTEM --model DIR --save`"

@@ -4,10 +4,10 @@ from abc import abstractmethod
 
 import numpy as np
 
-from halo_impact_detector.arrays import Array
-from halo_sim.pushes import random_forces
-from halo_sim.sensors import Truth
-from halo_sim.simulator import SimOptions
+from halo_impact_detector.common.arrays import Array
+from halo_sim.simulation.pushes import random_forces
+from halo_sim.simulation.sensors import Truth
+from halo_sim.simulation.simulator import SimOptions
 from halo_train.rl.task import Task
 
 _GRAVITY = 9.81

@@ -5,8 +5,8 @@ from pathlib import Path
 import torch
 from rsl_rl.runners import OnPolicyRunner
 
-from halo_impact_detector.atomic import replacing
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common.atomic import replacing
+from halo_impact_detector.common.errors import HaloError
 
 _FORMAT_VERSION = 1
 _REMEDY = "Delete it to start again, or train into another folder."

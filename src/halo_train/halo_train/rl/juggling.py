@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from halo_impact_detector.arrays import Array
+from halo_impact_detector.common.arrays import Array
 from halo_sim.policy.layout import Layout, Term
-from halo_sim.system import System
+from halo_sim.systems.system import System
 from halo_train.rl.bouncing import Bouncing, apex, closeness
 from halo_train.rl.task import Recipe
 

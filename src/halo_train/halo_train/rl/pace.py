@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from halo_sim.loop import ClosedLoop
 from halo_sim.policy.loading import Policy, load_policy
-from halo_sim.simulator import SimOptions
-from halo_sim.system import System
-from halo_sim.verdict import forward_speed
+from halo_sim.running.gait_check import forward_speed
+from halo_sim.simulation.loop import ClosedLoop
+from halo_sim.simulation.simulator import SimOptions
+from halo_sim.systems.system import System
 
 _SETTLED, _SECONDS = 3.0, 6.0
 _ROUNDS = 2

@@ -8,10 +8,10 @@ import torch
 from pytorch_optimizer import SOAP
 from rsl_rl.runners import OnPolicyRunner
 
-from halo_impact_detector.atomic import replacing
-from halo_impact_detector.errors import unknown
-from halo_impact_detector.progress import Progress, silent
-from halo_sim.system import System
+from halo_impact_detector.common.atomic import replacing
+from halo_impact_detector.common.errors import unknown
+from halo_impact_detector.common.progress import Progress, silent
+from halo_sim.systems.system import System
 from halo_train.onnx_graph import Graph
 from halo_train.rl.checkpoint import resume, save_checkpoint
 from halo_train.rl.env import TaskEnv

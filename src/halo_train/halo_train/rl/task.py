@@ -3,11 +3,11 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
-from halo_impact_detector.arrays import Array
+from halo_impact_detector.common.arrays import Array
 from halo_sim.policy.layout import Layout
-from halo_sim.sensors import Truth
-from halo_sim.simulator import SimOptions, Simulator
-from halo_sim.system import System
+from halo_sim.simulation.sensors import Truth
+from halo_sim.simulation.simulator import SimOptions, Simulator
+from halo_sim.systems.system import System
 
 
 @dataclass(frozen=True)

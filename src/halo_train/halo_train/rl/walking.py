@@ -3,15 +3,15 @@
 import mujoco
 import numpy as np
 
-from halo_impact_detector import rotations
-from halo_impact_detector.arrays import Array
+from halo_impact_detector.common import rotations
+from halo_impact_detector.common.arrays import Array
 from halo_sim.policy.layout import Layout, Term
 from halo_sim.policy.observations import STANDING_COMMAND
-from halo_sim.pushes import random_forces
-from halo_sim.sensors import Truth
-from halo_sim.simulator import SimOptions
-from halo_sim.system import Noise, System
-from halo_sim.variation import Variation
+from halo_sim.simulation.pushes import random_forces
+from halo_sim.simulation.sensors import Truth
+from halo_sim.simulation.simulator import SimOptions
+from halo_sim.simulation.variation import Variation
+from halo_sim.systems.system import Noise, System
 from halo_train.rl.task import Mirror, Recipe, Task
 from halo_train.rl.walking_rewards import GAIT_PERIOD, WalkingRewards, base_velocity
 

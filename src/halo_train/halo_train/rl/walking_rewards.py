@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from halo_impact_detector import rotations
-from halo_impact_detector.arrays import Array
-from halo_sim.sensors import Truth
-from halo_sim.simulator import Simulator
+from halo_impact_detector.common import rotations
+from halo_impact_detector.common.arrays import Array
+from halo_sim.simulation.sensors import Truth
+from halo_sim.simulation.simulator import Simulator
 
 GAIT_PERIOD = 0.6
 _STANCE_SHARE = 0.55

@@ -3,8 +3,8 @@
 import numpy as np
 import torch
 
-from halo_impact_detector.arrays import Array
-from halo_rom.normalisation import Normalisation
+from halo_impact_detector.common.arrays import Array
+from halo_rom.model.normalisation import Normalisation
 from halo_train.recipe import Recipe
 from halo_train.rom.returns import Returns
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from halo_rom.bundle import Bundle
+from halo_rom.model.bundle import Bundle
 from halo_train.rom.returns import Returns
 from halo_train.rom.scores import rms
 from halo_train.rom.thresholds import alarm_levels

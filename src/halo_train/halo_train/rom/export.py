@@ -6,9 +6,9 @@ import torch
 from onnx import numpy_helper
 from torch import nn
 
-from halo_impact_detector.arrays import Array
-from halo_rom.bundle import Bundle
-from halo_rom.normalisation import Normalisation
+from halo_impact_detector.common.arrays import Array
+from halo_rom.model.bundle import Bundle
+from halo_rom.model.normalisation import Normalisation
 from halo_train.onnx_graph import Graph
 from halo_train.rom.networks import ReducedModel
 

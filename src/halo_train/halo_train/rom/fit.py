@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import torch
 
-from halo_impact_detector.errors import HaloError
-from halo_rom.bundle import HORIZON, Bundle
-from halo_rom.normalisation import Normalisation
+from halo_impact_detector.common.errors import HaloError
+from halo_rom.model.bundle import HORIZON, Bundle
+from halo_rom.model.normalisation import Normalisation
 from halo_train.analysis.linear import fit_affine, suggest_size
-from halo_train.dataset import Dataset, StateSpace
+from halo_train.data.dataset import Dataset, StateSpace
 from halo_train.recipe import Recipe
 from halo_train.rom import regions
 from halo_train.rom.batches import Batches

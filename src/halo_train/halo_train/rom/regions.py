@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import torch
 
-from halo_impact_detector.arrays import Array
-from halo_rom.normalisation import Normalisation
-from halo_rom.region import Region
+from halo_impact_detector.common.arrays import Array
+from halo_rom.model.normalisation import Normalisation
+from halo_rom.model.region import Region
 from halo_train.analysis.roa import find_region
 from halo_train.rom.networks import ReducedModel
 from halo_train.rom.repair import repair

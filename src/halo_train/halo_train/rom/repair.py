@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import torch
 
-from halo_impact_detector.arrays import Array
-from halo_rom.region import Region
+from halo_impact_detector.common.arrays import Array
+from halo_rom.model.region import Region
 from halo_train.analysis.fixed_point import find_fixed_point
 from halo_train.analysis.search import LevelSearch
 from halo_train.rom.networks import LatentMap

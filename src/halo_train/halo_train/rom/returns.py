@@ -5,9 +5,9 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from halo_impact_detector.arrays import Array
-from halo_sim.simulator import PUSH_DURATION
-from halo_train.trial import Trial
+from halo_impact_detector.common.arrays import Array
+from halo_sim.simulation.simulator import PUSH_DURATION
+from halo_train.rollouts.record import Trial
 
 _LONGEST_STEP = 2.5
 """A pause of more than this many usual step times ends a trajectory."""

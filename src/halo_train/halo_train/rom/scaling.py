@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from halo_impact_detector.arrays import Array
-from halo_rom.normalisation import Normalisation
+from halo_impact_detector.common.arrays import Array
+from halo_rom.model.normalisation import Normalisation
 
 _LEAST_SCALE = 1e-4
 """Keeps a constant feature, such as a locked joint, from being blown up into a signal."""

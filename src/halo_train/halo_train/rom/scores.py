@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from halo_impact_detector.arrays import Array
-from halo_rom.bundle import Bundle
+from halo_impact_detector.common.arrays import Array
+from halo_rom.model.bundle import Bundle
 from halo_train.analysis.linear import AffineModel
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import torch
 from torch import nn
 
-from halo_impact_detector.arrays import Array
+from halo_impact_detector.common.arrays import Array
 from halo_train.recipe import Recipe
 from halo_train.rom.networks import ReducedModel
 from halo_train.rom.returns import Returns

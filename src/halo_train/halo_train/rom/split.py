@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from halo_train.dataset import Dataset
-from halo_train.trial import Trial
+from halo_train.data.dataset import Dataset
+from halo_train.rollouts.record import Trial
 
 _TRIAL_CUTS = (0.8, 0.9)
 _TIME_CUTS = (0.7, 0.85)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from halo_impact_detector.arrays import Array
-from halo_rom.bundle import Bundle
+from halo_impact_detector.common.arrays import Array
+from halo_rom.model.bundle import Bundle
 from halo_train.rom.returns import Returns
 from halo_train.rom.scores import rms
 

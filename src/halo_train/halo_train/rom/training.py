@@ -12,9 +12,9 @@ import torch
 from pytorch_optimizer import SOAP
 from torch import nn
 
-from halo_impact_detector.atomic import replacing
-from halo_impact_detector.errors import HaloError
-from halo_impact_detector.progress import Progress, silent
+from halo_impact_detector.common.atomic import replacing
+from halo_impact_detector.common.errors import HaloError
+from halo_impact_detector.common.progress import Progress, silent
 from halo_train.recipe import Recipe
 from halo_train.rom.batches import Batches
 from halo_train.rom.losses import paper_losses

@@ -7,7 +7,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from halo_impact_detector import options
+from halo_impact_detector.common import options
 from halo_sim.arguments import add_system_arguments, system_from_arguments
 from halo_train import arguments
 
@@ -34,8 +34,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> dict[str, Any]:
     """Build, and print the held-out scores."""
-    from halo_train.build import REPORT, build
-    from halo_train.summary import summarise
+    from halo_train.workflows.build import REPORT, build
+    from halo_train.workflows.summary import summarise
 
     system, policy = system_from_arguments(args)
     out = args.out or Path("runs", system.name)

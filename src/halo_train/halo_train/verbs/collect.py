@@ -23,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> dict[str, Any]:
     """Collect, and say what the dataset holds."""
-    from halo_train.collect import collect
+    from halo_train.data.collect import collect
 
     system, policy = system_from_arguments(args)
     out = args.out or Path("runs", f"{system.name}-data")

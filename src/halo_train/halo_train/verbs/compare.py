@@ -4,8 +4,8 @@ import argparse
 from collections.abc import Mapping
 from typing import Any
 
-from halo_impact_detector import options
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common import options
+from halo_impact_detector.common.errors import HaloError
 from halo_sim.arguments import add_plugin_argument
 from halo_train.arguments import add_ray_argument, runner_from_arguments
 
@@ -41,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> dict[str, Any]:
-    from halo_train.compare import compare, load_entrant
+    from halo_train.evaluation.compare import compare, load_entrant
 
     if args.trials < _LEAST_TRIALS:
         raise HaloError(

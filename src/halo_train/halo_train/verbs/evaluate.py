@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from halo_impact_detector import options
+from halo_impact_detector.common import options
 from halo_sim.arguments import add_system_arguments, system_from_arguments
 from halo_train import arguments
 
@@ -33,8 +33,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> dict[str, Any]:
     """Evaluate, and print one line a score."""
-    from halo_rom.bundle import bundle_folder, load_bundle
-    from halo_train.evaluate import Evaluation
+    from halo_rom.model.bundle import bundle_folder, load_bundle
+    from halo_train.evaluation.evaluate import Evaluation
 
     system, policy = system_from_arguments(args)
     source, runner = args.model or system.name, arguments.runner_from_arguments(args)

@@ -7,7 +7,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from halo_impact_detector import options
+from halo_impact_detector.common import options
 from halo_impact_detector.recordings import add_recording_arguments, recording_from_arguments
 from halo_train import arguments
 
@@ -30,11 +30,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> dict[str, Any]:
     """Fit, and print the held-out scores."""
-    from halo_impact_detector.progress import ProgressBars
-    from halo_rom.bundle import load_bundle
-    from halo_train.fit_inputs import fit_inputs
+    from halo_impact_detector.common.progress import ProgressBars
+    from halo_rom.model.bundle import load_bundle
     from halo_train.rom.training import Session
-    from halo_train.summary import summarise
+    from halo_train.workflows.fit_inputs import fit_inputs
+    from halo_train.workflows.summary import summarise
 
     bundle = fit_inputs(
         args.inputs,

@@ -3,8 +3,8 @@
 import argparse
 from typing import Any
 
-from halo_impact_detector import options
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common import options
+from halo_impact_detector.common.errors import HaloError
 from halo_sim.arguments import add_system_arguments, system_from_arguments
 from halo_train import arguments
 
@@ -41,8 +41,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> dict[str, Any]:
     """Test, and print one line a method."""
-    from halo_rom.bundle import bundle_folder, load_bundle
-    from halo_train.warning.push_test import METHODS, push_test
+    from halo_rom.model.bundle import bundle_folder, load_bundle
+    from halo_train.fall_warning.push_test import METHODS, push_test
 
     if args.save and args.cause != "push":
         raise HaloError("A bundle keeps the scores of pushes alone. Leave out --save or --cause.")

@@ -31,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> dict[str, Any]:
     """Write the report, and say where."""
-    from halo_rom.bundle import bundle_folder, load_bundle
+    from halo_rom.model.bundle import bundle_folder, load_bundle
     from halo_train.report import write_report
 
     bundle, folder = load_bundle(args.model), bundle_folder(args.model)

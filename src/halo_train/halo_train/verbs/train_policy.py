@@ -7,7 +7,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from halo_impact_detector import options
+from halo_impact_detector.common import options
 from halo_train.arguments import add_device_argument, device_from_arguments
 
 EXAMPLE = "halo train-policy g1 --out runs/g1-policy"
@@ -25,8 +25,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> dict[str, Any]:
     """Train, and say where the policy is."""
-    from halo_impact_detector.progress import ProgressBars
-    from halo_sim.system import load_system
+    from halo_impact_detector.common.progress import ProgressBars
+    from halo_sim.systems.system import load_system
     from halo_train.rl.ppo import train_policy
 
     policy = train_policy(

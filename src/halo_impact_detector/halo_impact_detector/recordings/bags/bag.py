@@ -12,7 +12,7 @@ from pathlib import Path
 import yaml
 import zstandard
 
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.recordings.bags import mcap_file, sqlite_file
 from halo_impact_detector.recordings.bags.storage import MAX_MESSAGE, Topic, cut_short
 from halo_impact_detector.recordings.notes import Notes

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.recordings.bags.bag import Bag
 from halo_impact_detector.recordings.bags.sensor_messages import JOINT_STATE
 from halo_impact_detector.recordings.bags.sensor_topics import open_sensor_topics
@@ -13,7 +13,7 @@ from halo_impact_detector.recordings.notes import Notes
 from halo_impact_detector.recordings.source import Source, batches
 from halo_impact_detector.recordings.unitree.decoder import LowStateDecoder
 from halo_impact_detector.recordings.unitree.wire import ROS_TYPE
-from halo_impact_detector.robot import Robot
+from halo_impact_detector.robots.robot import Robot
 from halo_impact_detector.samples import Samples
 
 

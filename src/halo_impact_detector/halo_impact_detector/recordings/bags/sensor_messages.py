@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from halo_impact_detector.arrays import Array
+from halo_impact_detector.common.arrays import Array
 
 JOINT_STATE, IMU = "sensor_msgs/msg/JointState", "sensor_msgs/msg/Imu"
 MALFORMED = (struct.error, ValueError, IndexError)

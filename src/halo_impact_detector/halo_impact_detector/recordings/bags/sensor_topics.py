@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from halo_impact_detector.arrays import Array
+from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.recordings import joints
 from halo_impact_detector.recordings.alignment import aligned
 from halo_impact_detector.recordings.bags import sensor_messages as messages
@@ -20,7 +20,7 @@ from halo_impact_detector.recordings.bags.topics import Wishes, candidates, choo
 from halo_impact_detector.recordings.notes import Notes
 from halo_impact_detector.recordings.ordering import Row
 from halo_impact_detector.recordings.source import CHUNK, Source
-from halo_impact_detector.robot import Robot
+from halo_impact_detector.robots.robot import Robot
 from halo_impact_detector.samples import Samples
 
 _COMMANDS = re.compile(r"cmd|command|target|desired|goal|reference|setpoint", re.IGNORECASE)

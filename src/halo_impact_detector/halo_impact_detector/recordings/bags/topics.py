@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.recordings.bags.bag import Bag
 from halo_impact_detector.recordings.bags.sensor_messages import IMU, JOINT_STATE
 from halo_impact_detector.recordings.bags.storage import Topic

@@ -9,10 +9,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.recordings.bags.sensor_messages import IMU, JOINT_STATE
 from halo_impact_detector.recordings.unitree import wire
-from halo_impact_detector.robot import Robot
+from halo_impact_detector.robots.robot import Robot
 from halo_impact_detector.samples import Samples
 
 _Self = TypeVar("_Self", bound="_Writer")

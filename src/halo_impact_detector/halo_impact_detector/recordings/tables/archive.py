@@ -8,14 +8,14 @@ from pathlib import Path
 import numpy as np
 from numpy.lib import format as npy
 
-from halo_impact_detector.arrays import Array
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common.arrays import Array
+from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.recordings import joints
 from halo_impact_detector.recordings.alignment import aligned
 from halo_impact_detector.recordings.notes import Notes
 from halo_impact_detector.recordings.ordering import Row
 from halo_impact_detector.recordings.source import CHUNK, Source
-from halo_impact_detector.robot import Robot
+from halo_impact_detector.robots.robot import Robot
 from halo_impact_detector.samples import Samples
 
 _LAYOUT = (

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common.errors import HaloError
 
 _DEGREE = math.pi / 180
 _SECONDS = {"s": 1.0, "sec": 1.0, "secs": 1.0, "seconds": 1.0, "ms": 1e-3, "millis": 1e-3}

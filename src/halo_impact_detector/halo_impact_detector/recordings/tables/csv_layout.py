@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.recordings import joints
 from halo_impact_detector.recordings.notes import Notes
 from halo_impact_detector.recordings.tables.csv_columns import Column, read_title
-from halo_impact_detector.robot import Robot
+from halo_impact_detector.robots.robot import Robot
 
 NEEDED = (
     "The columns needed are time, <joint>.position, imu.orientation.w/x/y/z, "

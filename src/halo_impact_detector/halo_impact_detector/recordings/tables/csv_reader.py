@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from halo_impact_detector import rotations
-from halo_impact_detector.arrays import Array
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common import rotations
+from halo_impact_detector.common.arrays import Array
+from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.recordings.alignment import aligned
 from halo_impact_detector.recordings.notes import Notes
 from halo_impact_detector.recordings.ordering import Row
@@ -18,7 +18,7 @@ from halo_impact_detector.recordings.tables import csv_values
 from halo_impact_detector.recordings.tables.csv_columns import Column
 from halo_impact_detector.recordings.tables.csv_layout import NEEDED, find_layout, is_header
 from halo_impact_detector.recordings.tables.csv_text import MAX_PREAMBLE, CsvText
-from halo_impact_detector.robot import Robot
+from halo_impact_detector.robots.robot import Robot
 from halo_impact_detector.samples import Samples
 
 _TIME_UNITS = ((2e5, "nanoseconds", 1e9), (200, "microseconds", 1e6), (0.2, "milliseconds", 1e3))

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from pathlib import Path
 
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common.errors import HaloError
 
 MAX_LINE = 2**17
 """Most characters in a line."""

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from halo_impact_detector.arrays import Array
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common.arrays import Array
+from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.recordings.notes import Notes
 from halo_impact_detector.recordings.unitree import variants, wire
 from halo_impact_detector.recordings.unitree.clock import TickClock
 from halo_impact_detector.recordings.unitree.variants import SLOT_NAMES, Variant
-from halo_impact_detector.robot import Robot, load_robot, robot_names
+from halo_impact_detector.robots.robot import Robot, load_robot, robot_names
 from halo_impact_detector.samples import Samples
 
 Message = tuple[int, bytes]

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from halo_impact_detector import rotations
-from halo_impact_detector.arrays import Array
-from halo_impact_detector.errors import HaloError
+from halo_impact_detector.common import rotations
+from halo_impact_detector.common.arrays import Array
+from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.recordings.unitree import wire
 from halo_impact_detector.recordings.unitree.variants import SLOT_NAMES, VARIANTS
-from halo_impact_detector.robot import Robot
+from halo_impact_detector.robots.robot import Robot
 from halo_impact_detector.samples import Samples
 
 

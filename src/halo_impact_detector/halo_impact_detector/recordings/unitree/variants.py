@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from halo_impact_detector.arrays import Array
+from halo_impact_detector.common.arrays import Array
 
 _LEG = ("hip_pitch", "hip_roll", "hip_yaw", "knee", "ankle_pitch", "ankle_roll")
 _WAIST = ("yaw", "roll", "pitch")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from halo_impact_detector.arrays import Array
+from halo_impact_detector.common.arrays import Array
 
 ROS_TYPE = "unitree_hg/msg/LowState"
 _IMU = [

@@ -1,0 +1,47 @@
+"""The state in the section frame: at the stance sole, z up, x along that foot's heading."""
+
+import math
+
+from halo_impact_detector.common.arrays import Array
+from halo_impact_detector.common.jit import compiled
+from halo_impact_detector.common.vectors import (
+    FORWARD,
+    LEFTWARD,
+    UP,
+    Quat,
+    about,
+    multiply,
+    quat,
+    rotate,
+    store,
+    subtract,
+    unit,
+    vector,
+)
+from halo_impact_detector.detection.tracking.memory import BASE, Record
+
+
+@compiled
+def write_state(row: Array, frames: Array, joints: Array, stance: int) -> Quat:
+    """Write the state at the start of `row`, and return the turn from the world to the section.
+
+    `joints` is (2, J): positions and velocities.
+    """
+    base, sole, count = frames[BASE], frames[stance], joints.shape[1]
+    turn = about(UP, -_heading(sole))
+    store(row, rotate(turn, subtract(vector(base.position), vector(sole.position))), 0)
+    store(row, unit(multiply(turn, quat(base.orientation))), 3)
+    store(row, rotate(turn, vector(base.velocity)), 7 + count)
+    store(row, rotate(turn, vector(base.spin)), 10 + count)
+    for joint in range(count):
+        row[7 + joint], row[13 + count + joint] = joints[0, joint], joints[1, joint]
+    return turn
+
+
+@compiled
+def _heading(sole: Record) -> float:
+    toe, side = rotate(quat(sole.orientation), FORWARD), rotate(quat(sole.orientation), LEFTWARD)
+    if abs(toe[2]) < 0.9 and rotate(quat(sole.orientation), UP)[2] > 0:
+        return math.atan2(toe[1], toe[0])
+    # In a fall the toe can point straight down or beyond, where its own heading would flip.
+    return math.atan2(-side[0], side[1])

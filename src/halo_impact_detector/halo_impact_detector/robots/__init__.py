@@ -1,0 +1,1 @@
+"""Robot descriptions: a model file and a short YAML each."""

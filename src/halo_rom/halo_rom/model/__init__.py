@@ -1,0 +1,1 @@
+"""The bundle: its networks, its region and its files."""

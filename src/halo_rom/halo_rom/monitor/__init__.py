@@ -1,0 +1,1 @@
+"""From touchdowns and frames to a status."""

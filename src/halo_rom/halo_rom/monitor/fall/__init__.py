@@ -1,0 +1,1 @@
+"""The fall warning, which gives CRITICAL."""

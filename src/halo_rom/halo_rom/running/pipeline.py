@@ -1,0 +1,84 @@
+"""The detector and the monitor in one process, for replays and runs without ROS."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from halo_impact_detector.detection.detector import Detector
+from halo_impact_detector.events import Touchdown
+from halo_impact_detector.robots.robot import Robot
+from halo_impact_detector.samples import Samples
+from halo_rom.model.bundle import Bundle
+from halo_rom.monitor.judgement import Judgement
+from halo_rom.monitor.monitor import LONGEST_GAP, Monitor
+from halo_rom.monitor.status import Level, Status
+
+MOST_ALARMS = 1000
+"""The summary lists this many alarms, so that memory stays flat. It counts them all."""
+
+
+class Pipeline:
+    """Turns one stream's samples into judgements and changes of status."""
+
+    def __init__(self, robot: Robot, bundle: Bundle) -> None:
+        bundle.require(robot)
+        self.detector, self.monitor = Detector(robot), Monitor(bundle)
+        self.start = math.nan
+        """The time of the first sample."""
+        self._reported = self.monitor.status
+        self._frame_time = math.nan
+        self._step_levels = dict.fromkeys(Level, 0)
+        self._changes = dict.fromkeys(Level, 0)
+        self._roa_exits = 0
+        self._first_critical: float | None = None
+        self._alarms: list[dict[str, Any]] = []
+
+    def update(self, samples: Samples) -> list[Judgement | Status]:
+        """Take in (T,) samples. Return each judgement, and each new level or reason, in order.
+
+        The change that a touchdown causes comes just before its judgement, so the latest status
+        is always the one that goes with a judgement.
+        """
+        if math.isnan(self.start):
+            self.start = float(next(iter(samples.time[np.isfinite(samples.time)]), math.nan))
+        results: list[Judgement | Status] = []
+        for event in self.detector.update(samples)[0]:
+            if isinstance(event, Touchdown):
+                judgement = self.monitor.on_touchdown(event)
+                results += self._change(self.monitor.status)
+                if judgement is not None:
+                    results.append(judgement)
+                    self._step_levels[self.monitor.status.level] += 1
+                    self._roa_exits += judgement.ratio > 1
+            else:
+                if event.time - self._frame_time > LONGEST_GAP:
+                    results += self._change(self.monitor.on_silence(LONGEST_GAP))
+                self._frame_time = event.time
+                results += self._change(self.monitor.on_frame(event))
+        return results
+
+    def summary(self) -> dict[str, Any]:
+        """Return what has happened so far. Times are seconds from the first sample."""
+        return {
+            "touchdowns": sum(self._step_levels.values()),
+            "roa_exits": self._roa_exits,
+            "first_critical_time": self._first_critical,
+            "touchdown_levels": {level.name: n for level, n in self._step_levels.items()},
+            "status_changes": {level.name: n for level, n in self._changes.items()},
+            "final_level": self.monitor.status.level.name,
+            "final_reason": self.monitor.status.reason,
+            "fall_warning": self.monitor.fall_method,
+            "alarms": list(self._alarms),
+        }
+
+    def _change(self, status: Status) -> list[Status]:
+        if (status.level, status.reason) == (self._reported.level, self._reported.reason):
+            return []
+        self._reported, time = status, round(status.time - self.start, 6)
+        self._changes[status.level] += 1
+        if status.level == Level.CRITICAL and self._first_critical is None:
+            self._first_critical = time
+        if status.level >= Level.WARNING and len(self._alarms) < MOST_ALARMS:
+            self._alarms.append({"time": time, "level": status.level.name, "reason": status.reason})
+        return [status]

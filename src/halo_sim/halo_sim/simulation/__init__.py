@@ -1,0 +1,1 @@
+"""Physics, sensors and the control loop, for one robot or a batch."""

@@ -1,0 +1,1 @@
+"""Simulated systems: a robot with its starts, noise and pushes."""

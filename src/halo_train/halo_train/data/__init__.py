@@ -1,0 +1,1 @@
+"""Datasets, from simulation or from recordings."""

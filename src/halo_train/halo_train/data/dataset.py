@@ -1,0 +1,99 @@
+"""A dataset: the touchdowns of many trials, stored as a folder of shards and an index."""
+
+import json
+import zipfile
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from halo_impact_detector.common.arrays import Array
+from halo_impact_detector.common.atomic import replacing
+from halo_impact_detector.common.errors import HaloError
+from halo_impact_detector.common.json_values import plain
+from halo_impact_detector.robots.robot import Robot
+from halo_train.rollouts.record import Trial, pack, unpack
+from halo_train.rollouts.shards import read_shard, write_shard
+
+INDEX = "dataset.json"
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class StateSpace:
+    """What fitting needs to know of a robot."""
+
+    robot: str
+    feet: list[str]
+    state_names: list[str]
+    state_units: list[str]
+    mirror: list[list[float]] | None = None
+    """The index and the sign of `Robot.state_mirror`."""
+
+    @classmethod
+    def of(cls, robot: Robot) -> "StateSpace":
+        """Describe a robot's pre-impact states."""
+        parts = (robot.feet, robot.state_names, robot.state_units, robot.state_mirror)
+        return cls(robot.name, *plain(parts))
+
+    def mirror_arrays(self) -> tuple[Array, Array] | None:
+        """Return `mirror` in the form of `Robot.state_mirror`."""
+        if self.mirror is None:
+            return None
+        return np.array(self.mirror[0], int), np.array(self.mirror[1], float)
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """Trials of one robot."""
+
+    space: StateSpace
+    trials: list[Trial]
+    info: dict[str, Any] = field(default_factory=dict)
+    """Where they came from: "source" is "simulated" or "recorded"."""
+
+    def save(self, folder: Path) -> None:
+        """Write the dataset as one shard."""
+        write_shard(folder / "trials.npz", pack(self.trials))
+        write_index(folder, self.space, self.info, ["trials.npz"])
+
+
+def write_index(
+    folder: Path, space: StateSpace, info: dict[str, Any], shards: Sequence[str]
+) -> None:
+    """Make a dataset of shards that are in the folder already."""
+    index = {"format_version": FORMAT_VERSION, **asdict(space), "info": info, "shards": shards}
+    with replacing(folder / INDEX) as scratch:
+        scratch.write_text(json.dumps(plain(index)) + "\n")
+
+
+def is_dataset(path: Path) -> bool:
+    """Return whether a path names a dataset, finished or not, rather than a recording."""
+    return path.name == INDEX or (path / INDEX).is_file() or any(path.glob("shard-*.npz"))
+
+
+def load_dataset(path: Path) -> Dataset:
+    """Read a dataset's folder."""
+    folder = path.parent if path.name == INDEX else path
+    if not (folder / INDEX).is_file():
+        raise HaloError(f"{folder} has no {INDEX}. Run `halo collect` again to finish it.")
+    try:
+        index = json.loads((folder / INDEX).read_bytes())
+        version, info, shards = (index.pop(key) for key in ("format_version", "info", "shards"))
+        if version != FORMAT_VERSION:
+            raise HaloError(
+                f"The dataset {folder} has format {version}, and this HALO reads "
+                f"{FORMAT_VERSION}. Upgrade HALO."
+            )
+        trials = [t for name in shards for t in unpack(read_shard(folder / Path(name).name))]
+        return Dataset(StateSpace(**index), trials, dict(info))
+    except (ValueError, KeyError, TypeError, AttributeError, OSError, EOFError) as error:
+        raise _damaged(folder, error) from error
+    except zipfile.BadZipFile as error:
+        raise _damaged(folder, error) from error
+
+
+def _damaged(folder: Path, error: Exception) -> HaloError:
+    return HaloError(f"The dataset {folder} is damaged ({error}). Copy or collect it again.")

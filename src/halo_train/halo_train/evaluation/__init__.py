@@ -1,0 +1,1 @@
+"""Scores of bundles and policies on fresh trials."""

@@ -1,0 +1,1 @@
+"""Closed-loop trials through the detector, in shards."""

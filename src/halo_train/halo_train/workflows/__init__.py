@@ -1,0 +1,1 @@
+"""The steps behind `halo build` and `halo fit`, in order."""
