@@ -37,7 +37,7 @@ format: $(VENV)/.dev
 	$(ENV) python -m ruff format . && python -m ruff check --fix .
 
 lint: $(VENV)/.dev
-	$(ENV) python -m ruff check . && python -m ruff format --check .
+	$(ENV) python -m ruff check . && python -m ruff format --check . && lint-imports --no-cache --no-logo
 
 type: $(VENV)/.dev
 	"$(VENV)/bin/python" -m mypy

@@ -3,7 +3,7 @@
 import numpy as np
 import torch
 
-from halo_train.rom.networks import LatentMap
+from halo_train.analysis.latent_map import LatentMap
 
 
 def _assigned(size, hidden, *parameters):

@@ -10,8 +10,8 @@ import yaml
 
 from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.detection.gap_detector import GapDetector
+from halo_impact_detector.detection.gap_kinematics import GapKinematics
 from halo_impact_detector.events import Frame, Touchdown
-from halo_impact_detector.robots.gap import GapKinematics
 from halo_impact_detector.robots.robot import load_robot
 from halo_impact_detector.samples import Samples
 

@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.common.jit import cached, compiled
+from halo_impact_detector.detection.gap_kinematics import GapKinematics
 from halo_impact_detector.events import FRAME_PERIOD, Detection, Frame, Touchdown
-from halo_impact_detector.robots.gap import Gap, GapKinematics
 from halo_impact_detector.robots.robot import Robot
 from halo_impact_detector.samples import Samples
 
@@ -25,13 +24,6 @@ _LONGEST_SILENCE = 0.05
 _TIME, _SLOT, _COUNT, _TRACKED, _LANDED, _FLYING, _SWITCHED = range(7)
 _GAP, _SINKING, _SKIDDING, _SUMMED, _ACCEL = range(7, 12)
 _STATE = _ACCEL + 3
-
-
-def gap_state_layout(robot_gap: Any) -> tuple[list[str], list[str]]:
-    """Return the names and units of the pre-impact state: positions, then velocities."""
-    units = Gap.read(robot_gap).coordinates
-    names = [f"{joint}.{kind}" for kind in ("position", "velocity") for joint in units]
-    return names, [f"{unit}{per}" for per in ("", "/s") for unit in units.values()]
 
 
 class GapDetector:

@@ -10,6 +10,7 @@ from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.common.errors import HaloError, unknown
 from halo_impact_detector.robots import robot_file
 from halo_impact_detector.robots.biped import Biped
+from halo_impact_detector.robots.gap import gap_state_layout
 from halo_impact_detector.robots.mirror import state_mirror
 from halo_impact_detector.robots.model_files import read_tree
 from halo_impact_detector.robots.tree import Link
@@ -76,8 +77,6 @@ class Robot:
     @cached_property
     def _layout(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
         if self.gap is not None:
-            from halo_impact_detector.detection.gap_detector import gap_state_layout
-
             names, units = gap_state_layout(self.gap)
             return tuple(names), tuple(units)
         joints = {name: "m" if self.joints[name].slides else "rad" for name in self.joint_names}

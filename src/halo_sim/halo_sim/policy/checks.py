@@ -5,9 +5,10 @@ import numpy as np
 from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.samples import Samples
 from halo_sim.policy import fields
+from halo_sim.policy.inputs import Inputs
 from halo_sim.policy.layout import Layout, WrongRobotError
 from halo_sim.policy.network import Network
-from halo_sim.policy.observations import Inputs, Observer
+from halo_sim.policy.observations import Observer
 from halo_sim.systems.system import System
 
 _CONTROL_PERIODS = (0.0005, 0.5)

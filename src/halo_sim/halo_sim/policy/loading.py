@@ -15,8 +15,8 @@ from halo_sim.policy.export import find_network, read_layout
 from halo_sim.policy.layout import Layout, WrongRobotError
 from halo_sim.policy.network import Network, read_model
 from halo_sim.policy.plugins import read_plugin
-from halo_sim.simulation.scene import read_spec
 from halo_sim.systems.system import System, load_system, system_names
+from halo_sim.systems.user_model import read_spec
 
 _SHIPPED = Path(__file__).parents[1] / "policies"
 

@@ -1,7 +1,6 @@
 """Builds a policy's observation vector from sensor samples."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,39 +8,13 @@ import numpy as np
 from halo_impact_detector.common import rotations
 from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.common.errors import HaloError
-from halo_impact_detector.samples import Samples
+from halo_sim.policy.inputs import Inputs
 from halo_sim.policy.joint_terms import JOINT_TERMS
 from halo_sim.policy.layout import Layout, Term
 from halo_sim.policy.plugins import plugin_terms
 
 STANDING_COMMAND = 0.1
 """A command with a smaller norm means "stand", and stops the gait clock's signal."""
-
-
-@dataclass(frozen=True)
-class Inputs:
-    """What an observation term may read, for B robots."""
-
-    sample: Samples
-    """The latest sample, with leading shape (B,) and joints in the robot's order."""
-    joint_names: Sequence[str]
-    """The robot's order."""
-    q: Array
-    """(B, A) positions of the policy's joints, less the default pose."""
-    dq: Array
-    """(B, A) velocities of the policy's joints."""
-    command: Array
-    """(B, 3) forward and leftward m/s, and yaw rad/s."""
-    clock: Array
-    """(B,) seconds on the gait clock."""
-    last_action: Array
-    """(B, A) the network's previous output."""
-    default_pose: Array
-    """(A,) the zero of `q`."""
-    qpos: Array
-    """(B, nq) the simulator's true positions, for terms that no sensor gives."""
-    qvel: Array
-    """(B, nv) its true velocities."""
 
 
 def _gait_phase(inputs: Inputs, period: float, stops: bool = True, **_: Any) -> Array:

@@ -6,7 +6,8 @@ import numpy as np
 from halo_impact_detector.common import rotations
 from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.common.errors import HaloError
-from halo_impact_detector.robots.gap import Gap, GapKinematics
+from halo_impact_detector.detection.gap_kinematics import GapKinematics
+from halo_impact_detector.robots.gap import Gap
 from halo_impact_detector.robots.robot import Robot
 from halo_sim.simulation.simulator import Simulator
 from halo_sim.systems.system import System

@@ -3,26 +3,13 @@
 import mujoco
 import numpy as np
 
-from halo_impact_detector.common.errors import HaloError
 from halo_sim.policy.layout import Layout
 from halo_sim.systems.system import System
-from halo_sim.systems.user_model import FLOOR_ONLY, adapt
+from halo_sim.systems.user_model import FLOOR_ONLY, read_spec
 
 _OBJ, _SENSOR = mujoco.mjtObj, mujoco.mjtSensor
 _NET_FORCE = [1 << int(mujoco.mjtConDataField.mjCONDATA_FORCE), 3, 1]
 """Contact sensor settings: report the force, summed over all contacts, in one slot."""
-
-
-def read_spec(system: System) -> tuple[mujoco.MjSpec, list[str]]:
-    """Return the system's model, and notes on what had to change if it is a user's own."""
-    path = system.model_path
-    if not path.is_file():
-        raise HaloError(f"There is no MJCF at {path}. Give the model's .xml file.")
-    try:
-        spec = mujoco.MjSpec.from_file(str(path))
-        return spec, [] if path == system.robot.model_path else adapt(spec, system)
-    except ValueError as error:
-        raise HaloError(f"Cannot read the MJCF {path}: {error}") from error
 
 
 def build_spec(system: System, layout: Layout) -> mujoco.MjSpec:

@@ -9,8 +9,9 @@ import numpy as np
 from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.samples import Samples
+from halo_sim.policy.inputs import Inputs
 from halo_sim.policy.layout import Layout, WrongRobotError
-from halo_sim.policy.observations import Inputs, Observer
+from halo_sim.policy.observations import Observer
 from halo_sim.simulation.physics import Physics
 from halo_sim.simulation.scene import build_spec
 from halo_sim.simulation.sensors import Sensors, Truth

@@ -13,6 +13,18 @@ FLOOR_ONLY = 1 << 20
 """The contact bit of borrowed shapes. They meet the floor, and none of the model's own shapes."""
 
 
+def read_spec(system: System) -> tuple[mujoco.MjSpec, list[str]]:
+    """Return the system's model, and notes on what had to change if it is a user's own."""
+    path = system.model_path
+    if not path.is_file():
+        raise HaloError(f"There is no MJCF at {path}. Give the model's .xml file.")
+    try:
+        spec = mujoco.MjSpec.from_file(str(path))
+        return spec, [] if path == system.robot.model_path else adapt(spec, system)
+    except ValueError as error:
+        raise HaloError(f"Cannot read the MJCF {path}: {error}") from error
+
+
 def adapt(spec: mujoco.MjSpec, system: System) -> list[str]:
     """Change `spec` in place. Masses, contacts and limits stay the user's. Return notes."""
     built_in = mujoco.MjModel.from_xml_path(str(system.robot.model_path))

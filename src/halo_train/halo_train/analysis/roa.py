@@ -12,9 +12,9 @@ from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.common.errors import HaloError
 from halo_rom.model.region import Region
 from halo_train.analysis.fixed_point import find_fixed_point, jacobians
+from halo_train.analysis.latent_map import LatentMap
 from halo_train.analysis.search import LevelSearch
 from halo_train.analysis.verifier import BACK_OFF, MAX_BOXES, MAX_DIMENSIONS, Proof, verify
-from halo_train.rom.networks import LatentMap
 
 _DATA_SHARE = 0.999
 _DATA_REACH = 2.0

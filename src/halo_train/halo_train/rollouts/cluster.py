@@ -3,19 +3,19 @@
 import logging
 import socket
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 import ray
 
 from halo_impact_detector.common.errors import HaloError
-from halo_train.rollouts.shards import Shard
 
 _RETRIES = 5
+_Result = TypeVar("_Result")
 
 
 def run_on_cluster(
-    address: str, work: Mapping[int, Callable[[], Shard]]
-) -> Iterator[tuple[int, Shard]]:
+    address: str, work: Mapping[int, Callable[[], _Result]]
+) -> Iterator[tuple[int, _Result]]:
     """Yield each shard with its key as it finishes. One whose worker dies runs again elsewhere."""
     if not ray.is_initialized():
         _connect(address)
@@ -48,7 +48,7 @@ def _connect(address: str) -> None:
         ) from error
 
 
-def _run(job: Callable[[], Shard]) -> Shard:
+def _run(job: Callable[[], _Result]) -> _Result:
     import halo_sim.simulation.physics
 
     halo_sim.simulation.physics.limit_threads(1)  # Ray runs one shard a core.

@@ -1,30 +1,11 @@
 """The paper's three networks. They work on normalised states."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 
 import torch
 from torch import nn
 
-
-def _perceptron(sizes: Sequence[int]) -> nn.Sequential:
-    layers: list[nn.Module] = []
-    for inputs, outputs in pairwise(sizes):
-        layers += [nn.Linear(inputs, outputs), nn.SiLU()]
-    return nn.Sequential(*layers[:-1])
-
-
-class LatentMap(nn.Module):
-    """The residual map g(z) = z + layers(z)."""
-
-    def __init__(self, size: int, hidden: Sequence[int]) -> None:
-        super().__init__()
-        self.layers = _perceptron([size, *hidden, size])
-
-    def forward(self, latent: torch.Tensor) -> torch.Tensor:
-        """Return the (..., nz) latent states at the next return."""
-        change: torch.Tensor = self.layers(latent)
-        return latent + change
+from halo_train.analysis.latent_map import LatentMap, perceptron
 
 
 class ReducedModel(nn.Module):
@@ -35,8 +16,8 @@ class ReducedModel(nn.Module):
     ) -> None:
         super().__init__()
         self.latent_size = latent_size
-        self.encoder = _perceptron([state_size, *hidden, latent_size])
-        self.decoder = _perceptron([latent_size, *reversed(hidden), state_size])
+        self.encoder = perceptron([state_size, *hidden, latent_size])
+        self.decoder = perceptron([latent_size, *reversed(hidden), state_size])
         self.latent_map = LatentMap(latent_size, map_hidden)
 
     def unroll(self, latent: torch.Tensor, steps: int) -> torch.Tensor:

@@ -6,7 +6,8 @@ import torch
 from torch import nn
 from torch.nn import functional
 
-from halo_train.rom.networks import LatentMap, ReducedModel
+from halo_train.analysis.latent_map import LatentMap
+from halo_train.rom.networks import ReducedModel
 
 _START_RADIUS = 8.0
 _REACH = 1.15

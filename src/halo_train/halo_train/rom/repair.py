@@ -9,8 +9,8 @@ import torch
 from halo_impact_detector.common.arrays import Array
 from halo_rom.model.region import Region
 from halo_train.analysis.fixed_point import find_fixed_point
+from halo_train.analysis.latent_map import LatentMap
 from halo_train.analysis.search import LevelSearch
-from halo_train.rom.networks import LatentMap
 
 _ROUNDS, _CLEAN_ROUNDS, _STEPS, _BATCH = 20, 3, 60, 256
 _SUSPECT, _WANTED = 0.97, 0.88
