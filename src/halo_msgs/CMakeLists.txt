@@ -13,7 +13,9 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   action/Fit.action
   action/TrainPolicy.action
   msg/GaitStatus.msg
+  msg/LandingPrediction.msg
   msg/MotionFrame.msg
+  msg/PredictedLanding.msg
   msg/PredictedStep.msg
   msg/PreImpactState.msg
   msg/StepPrediction.msg

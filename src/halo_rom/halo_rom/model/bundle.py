@@ -35,6 +35,13 @@ class Prediction:
     """(steps, nx), each in its own section frame."""
     feet: Array
     """(steps,) the foot that lands."""
+    landings: Array | None = None
+    """(steps, 3) x, y and yaw of each landing sole, in the touchdown's section frame, m and rad.
+    This and the next two are None in a bundle that predicts states alone."""
+    times: Array | None = None
+    """(steps,) seconds from the touchdown to each landing."""
+    radii: Array | None = None
+    """(steps, 2) the m and the s within which 90% of landings come."""
 
 
 class Bundle:

@@ -25,6 +25,8 @@ class Judgement:
     surprise: float
     """RMS gap between the state and its one-step prediction. NaN if none was made."""
     prediction: Prediction
+    deviation: Array | None = None
+    """(nx,) the state less that of the steady gait, in normalised units and the state's order."""
 
 
 class Judge:
@@ -58,6 +60,8 @@ class Judge:
             if expected is None
             else normalised_gap(bundle, state, expected, foot),
             prediction=prediction,
+            deviation=(state - bundle.decode(bundle.region.z_star, foot))
+            / bundle.normalisation.scale[bundle.normalisation.index[foot]],
         )
 
 
