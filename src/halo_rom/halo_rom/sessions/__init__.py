@@ -1,0 +1,1 @@
+"""What `halo replay` writes about a recording: a table of steps, a page and a bag."""
