@@ -28,6 +28,7 @@ def read_deploy(config: Mapping[str, Any], system: System, inputs: Sequence[str]
         damping=_gains(config, "damping", slots),
         control_period=float(config["step_dt"]),
         history_by_frame=any(group.get("use_gym_history") for group in groups),
+        command_range=fields.velocity_range(config.get("commands")),
     )
     if slots != sorted(slots):  # Only Isaac Lab permutes the joints.
         layout = fields.with_free_clock(layout)

@@ -22,6 +22,7 @@ def refine(layout: Layout, config: Mapping[str, Any]) -> Layout:
         observations=_terms(config, layout.joint_names),
         control_period=float(step) * int(config["decimation"]),
         target_limits=fields.limits(clips[0] if clips else None, driven),
+        command_range=fields.velocity_range(config.get("commands")),
     )
 
 
@@ -54,6 +55,7 @@ def read_isaac_lab(config: Mapping[str, Any], system: System, action_size: int) 
         stiffness=[stiffness[name] for name in names],
         damping=[damping[name] for name in names],
         control_period=float(config["sim"]["dt"]) * int(config["decimation"]),
+        command_range=fields.velocity_range(config.get("commands")),
     )
     actions = {
         f"{key} ({re.split('[:.]', action['class_type'])[-1]})": action

@@ -113,6 +113,23 @@ def with_actions(layout: Layout, actions: Mapping[str, Mapping[str, Any]]) -> La
     )
 
 
+def command_range(ranges: Mapping[str, Any] | None) -> list[list[float]] | None:
+    """Return the lowest and highest (forward, left, yaw), if `ranges` has a pair for each."""
+    ranges = ranges or {}
+    yaw = ranges.get("ang_vel_z") or ranges.get("ang_vel_yaw")
+    pairs = [ranges.get("lin_vel_x"), ranges.get("lin_vel_y"), yaw]
+    if not all(pairs):
+        return None
+    return [numbers(ends, 3, "the command's range") for ends in zip(*pairs, strict=True)]
+
+
+def velocity_range(commands: Mapping[str, Any] | None) -> list[list[float]] | None:
+    """As `command_range`, from a task's commands. A curriculum ends at `limit_ranges`."""
+    entries = [entry for entry in (commands or {}).values() if isinstance(entry, Mapping)]
+    found = (command_range(e.get("limit_ranges") or e.get("ranges")) for e in entries)
+    return next(filter(None, found), None)
+
+
 def with_free_clock(layout: Layout) -> Layout:
     """Return the layout with Isaac Lab's gait clock, which runs on at a standstill."""
     terms = [

@@ -69,6 +69,8 @@ class Layout:
     """Low and high limit of each action's target."""
     history_by_frame: bool = False
     """History comes as whole frames, oldest first, and not term by term."""
+    command_range: list[list[float]] | None = None
+    """The lowest and the highest command (forward, left, yaw) of its training, if stated."""
     plugins: tuple[str, ...] = ()
     """Source of the plug-ins that supply terms. It is code, so no policy file ever holds it."""
 
@@ -80,6 +82,8 @@ class Layout:
     def to_metadata(self) -> dict[str, str]:
         """Return ONNX metadata: one key a field, with JSON values."""
         values = asdict(self) | {FORMAT_KEY: _FORMAT_VERSION}
+        if self.command_range is None:
+            del values["command_range"]
         return {key: json.dumps(value) for key, value in values.items() if key != "plugins"}
 
     @classmethod

@@ -36,7 +36,7 @@ class Policy:
     def digest(self) -> str:
         """A hash of the graph and the layout, which `save` and a new load leave unchanged."""
         graph = onnx.load_from_string(self.network.model).graph.SerializeToString()
-        layout = json.dumps(self.layout.to_metadata(), sort_keys=True)
+        layout = json.dumps(replace(self.layout, command_range=None).to_metadata(), sort_keys=True)
         return hashlib.sha256(graph + layout.encode()).hexdigest()
 
     def to_bytes(self) -> bytes:
