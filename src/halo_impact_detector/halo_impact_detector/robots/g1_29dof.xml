@@ -17,6 +17,7 @@
           <body name="torso_link">
             <joint name="waist_pitch_joint" class="paired" axis="0 1 0" range="-0.52 0.52"/>
             <inertial mass="7.818" pos="0.00203158 0.000339683 0.184568" fullinertia="0.1217 0.10983 0.027522 3.1109e-05 -0.0037423 -1.5507e-05"/>
+            <site name="imu_in_torso" pos="-0.03959 -0.00224 0.14792"/>
             <geom class="dark" fromto="0 0 0 0 0 0.08" size="0.052"/>
             <geom class="shell" type="ellipsoid" pos="0.005 0 0.17" size="0.08 0.105 0.135"/>
             <geom class="solid" fromto="0.003 -0.045 0.225 0.003 0.045 0.225" size="0.07"/>

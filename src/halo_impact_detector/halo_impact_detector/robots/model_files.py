@@ -12,6 +12,7 @@ from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.robots.tree import Link, Tree, from_roll_pitch_yaw, pose
 
 _MOVING = ("revolute", "continuous", "prismatic")
+_UNLIMITED = (-np.inf, np.inf)
 _HINGE, _SLIDE = int(mujoco.mjtJoint.mjJNT_HINGE), int(mujoco.mjtJoint.mjJNT_SLIDE)
 
 
@@ -64,7 +65,20 @@ def _urdf_link(joint: ElementTree.Element, parent: Link) -> Link:
     if not axis.any():
         raise ValueError(f"joint '{joint.get('name')}' has a zero axis.")
     slides = joint.get("type") == "prismatic"
-    return Link(parent, offset, joint.get("name"), axis / np.linalg.norm(axis), slides)
+    unit = axis / np.linalg.norm(axis)
+    return Link(parent, offset, joint.get("name"), unit, slides, _urdf_limits(joint))
+
+
+def _urdf_limits(joint: ElementTree.Element) -> tuple[float, float]:
+    """Exporters write 0 and 0, or nothing, for a range that nobody filled in."""
+    limit = joint.find("limit")
+    if limit is None or joint.get("type") == "continuous":
+        return _UNLIMITED
+    try:
+        lower, upper = (float(limit.get(key, "0")) for key in ("lower", "upper"))
+    except ValueError:
+        return _UNLIMITED
+    return (lower, upper) if lower < upper else _UNLIMITED
 
 
 def _link_name(joint: ElementTree.Element, tag: str) -> str:
@@ -95,7 +109,8 @@ def _read_mjcf(path: Path) -> Tree:
             joint, kind = model.joint(index), int(model.jnt_type[index])
             if kind in (_HINGE, _SLIDE):
                 name, axis = joint.name or f"joint{index}", joint.axis.copy()
-                joints[name] = Link(link, pose(joint.pos), name, axis, kind == _SLIDE)
+                limits = tuple(joint.range.tolist()) if joint.limited[0] else _UNLIMITED
+                joints[name] = Link(link, pose(joint.pos), name, axis, kind == _SLIDE, limits)
                 # MuJoCo measures a joint from `ref`, its value in the pose that the file draws.
                 back, turn = -joint.qpos0[0], np.array([1.0, 0, 0, 0])
                 if kind == _HINGE:

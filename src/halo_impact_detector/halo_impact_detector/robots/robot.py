@@ -6,6 +6,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.common.errors import HaloError, unknown
 from halo_impact_detector.robots import robot_file
@@ -13,7 +15,7 @@ from halo_impact_detector.robots.biped import Biped
 from halo_impact_detector.robots.gap import gap_state_layout
 from halo_impact_detector.robots.mirror import state_mirror
 from halo_impact_detector.robots.model_files import read_tree
-from halo_impact_detector.robots.tree import Link
+from halo_impact_detector.robots.tree import Link, common_ancestor
 
 _BUILT_IN = Path(__file__).parent
 
@@ -37,6 +39,21 @@ class Robot:
     """How a system with one contact measures its distance from it. None for a biped."""
     biped: Biped | None = field(compare=False, repr=False)
     joints: dict[str, Link] = field(compare=False, repr=False)
+    path: Path = field(compare=False)
+    """The YAML."""
+    frames: dict[str, Link] = field(compare=False, repr=False)
+    """The model's links, bodies and sites."""
+    motor_slots: dict[str, int] = field(compare=False, repr=False)
+    """Each joint's place among the motors of Unitree's LowState. Empty if the YAML gives none."""
+    mode_machines: tuple[int, ...] = field(compare=False, repr=False)
+    """The values of LowState's `mode_machine` that it sends. Empty if the YAML gives none."""
+    simulation: dict[str, Any] = field(compare=False, repr=False)
+    """The YAML's `simulation` mapping, unread."""
+
+    @cached_property
+    def joint_limits(self) -> Array:
+        """(J, 2) lowest and highest positions in rad or m, infinite where the model has none."""
+        return np.array([self.joints[name].limits for name in self.joint_names]).reshape(-1, 2)
 
     @property
     def state_names(self) -> tuple[str, ...]:
@@ -73,6 +90,19 @@ class Robot:
                 f"Give them under these names. Found: {', '.join(sorted(present)) or 'none'}."
             )
         return replace(self, joint_names=tuple(n for n in self.joint_names if n in present))
+
+    def with_imu(self, frame: str) -> "Robot":
+        """Return the biped with its IMU at another of the model's `frames`."""
+        if self.biped is None or frame == self.imu:
+            return self
+        if frame not in self.frames:
+            raise unknown("IMU frame", frame, sorted(self.frames))
+        imu = Link(self.frames[frame])
+        root = common_ancestor(imu, *self.biped.soles)
+        if root is None:
+            raise HaloError(f"The frame '{frame}' is not joined to the legs. Name another.")
+        moved = replace(self, imu=frame, biped=replace(self.biped, root=root, imu=imu))
+        return moved.restricted_to(self.joint_names)
 
     @cached_property
     def _layout(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
@@ -126,5 +156,10 @@ def _read(path: Path) -> Robot:
         gap=gap,
         biped=biped,
         joints=joints,
+        path=path.resolve(),
+        frames=tree.frames,
+        motor_slots=robot_file.read_motor_slots(config, tree),
+        mode_machines=robot_file.read_mode_machines(config),
+        simulation=robot_file.read_simulation(config),
     )
     return robot.restricted_to(joints)

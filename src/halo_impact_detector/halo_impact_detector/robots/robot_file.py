@@ -14,7 +14,12 @@ from halo_impact_detector.robots.biped import Biped, find_biped
 from halo_impact_detector.robots.tree import Link, Tree, from_roll_pitch_yaw, pose
 
 FORMAT_VERSION = 1
-_KEYS = ("format", "name", "model", "imu", "soles", "foot_size", "joints", "gap", "feet")
+MOTOR_SLOTS = 35
+"""The motors that Unitree's LowState has room for."""
+_KEYS = (
+    *("format", "name", "model", "imu", "soles", "foot_size", "joints", "gap", "feet"),
+    *("motor_slots", "mode_machine", "simulation"),
+)
 _EXAMPLE = "model: robot.urdf\n  imu: imu_link\n  soles: {left: l_sole, right: r_sole}"
 
 
@@ -70,6 +75,40 @@ def read_joints(config: Mapping[str, Any], tree: Tree, biped: Biped | None) -> d
     return {str(name): _look_up(tree.joints, str(name), "joint") for name in names}
 
 
+def read_motor_slots(config: Mapping[str, Any], tree: Tree) -> dict[str, int]:
+    """Return each joint's place in LowState, from a list by slot or from a mapping by joint."""
+    entry = config.get("motor_slots") or {}
+    pairs = list(entry.items()) if isinstance(entry, dict) else [(entry, None)]
+    if isinstance(entry, list):
+        pairs = [(name, slot) for slot, name in enumerate(entry) if name is not None]
+    slots = {str(name): slot for name, slot in pairs if _is_below(slot, MOTOR_SLOTS)}
+    if len(set(slots.values())) < len(pairs):
+        raise HaloError(
+            f"`motor_slots` lists the joints in the order of LowState's {MOTOR_SLOTS} motors, each "
+            "once, with null for an empty slot. Or it maps each joint to its own slot, from 0."
+        )
+    for name in slots:
+        _look_up(tree.joints, name, "joint in `motor_slots`")
+    return slots
+
+
+def read_mode_machines(config: Mapping[str, Any]) -> tuple[int, ...]:
+    """Return the values of LowState's `mode_machine` that the robot may send."""
+    entry = config.get("mode_machine")
+    values = [] if entry is None else entry if isinstance(entry, list) else [entry]
+    if not all(_is_below(value, 256) for value in values):
+        raise HaloError(f"`mode_machine` is a number from 0 to 255 or a list of them, not {entry}.")
+    return tuple(values)
+
+
+def read_simulation(config: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the entries that only the simulator reads."""
+    entry = config.get("simulation") or {}
+    if not isinstance(entry, dict):
+        raise HaloError(f"`simulation` must be a mapping of settings, not {entry!r}.")
+    return entry
+
+
 def frame_name(entry: Any) -> str:
     """Return the name in a frame entry, which is a name or a mapping with `frame`."""
     return str(entry.get("frame") if isinstance(entry, dict) else entry)
@@ -94,6 +133,10 @@ def _check_keys(mapping: Mapping[Any, Any], keys: tuple[str, ...]) -> None:
     for key in mapping:
         if key not in keys:
             raise unknown("key", key, keys)
+
+
+def _is_below(value: Any, count: int) -> bool:
+    return type(value) is int and 0 <= value < count
 
 
 def _numbers(value: Any, count: int, key: str) -> Array:

@@ -19,6 +19,8 @@ class Link:
     axis: Array = field(default_factory=lambda: np.zeros(3))
     """(3,) unit vector in this frame."""
     slides: bool = False
+    limits: tuple[float, float] = (-np.inf, np.inf)
+    """The joint's lowest and highest position, in rad or m."""
 
     def lineage(self) -> list["Link"]:
         """Return the links from the root down to this one."""
