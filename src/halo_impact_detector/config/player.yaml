@@ -1,10 +1,12 @@
 # The parameters of halo_player, at their defaults.
 /**:
   ros__parameters:
-    # A rosbag2 folder or file, or a CSV file.
+    # A recording: a bag, a table or a folder of segments.
     bag: ""
     # A robot's name or YAML. Empty recognises a built-in one.
     robot: ""
+    # A YAML that maps or corrects the recording. Empty goes by names.
+    columns: ""
     # Speed as a multiple of real time. From 0.01 to 100.
     rate: 1.0
     # The bag's JointState topic. Empty finds it.

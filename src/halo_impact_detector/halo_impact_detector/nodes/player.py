@@ -22,8 +22,9 @@ from halo_impact_detector.samples import Samples
 class Settings:
     """The parameters in config/player.yaml."""
 
-    bag: str = parameter("", "A rosbag2 folder or file, or a CSV file")
+    bag: str = parameter("", "A recording: a bag, a table or a folder of segments")
     robot: str = parameter("", "A robot's name or YAML. Empty recognises a built-in one")
+    columns: str = parameter("", "A YAML that maps or corrects the recording. Empty goes by names")
     rate: float = parameter(1.0, "Speed as a multiple of real time", (0.01, 100))
     joint_topic: str = parameter("", "The bag's JointState topic. Empty finds it")
     imu_topic: str = parameter("", "The bag's Imu topic. Empty finds it")
@@ -42,6 +43,7 @@ class PlayerNode(Node):
         self._recording = open_recording(
             settings.bag,
             settings.robot or None,
+            columns=settings.columns or None,
             joint_topic=settings.joint_topic or None,
             imu_topic=settings.imu_topic or None,
             lowstate_topic=settings.lowstate_topic or None,

@@ -11,12 +11,17 @@ if TYPE_CHECKING:
 
 
 def add_recording_arguments(parser: argparse.ArgumentParser) -> None:
-    """Add --robot, the topic options and --ignore-crc."""
+    """Add --robot, --columns, the topic options and --ignore-crc."""
     group = parser.add_argument_group("reading recordings")
     group.add_argument(
         "--robot",
         metavar="NAME_OR_YAML",
         help="a built-in robot, or a robot's YAML (default: recognised from the data)",
+    )
+    group.add_argument(
+        "--columns",
+        metavar="FILE.yaml",
+        help="where each quantity is, and its order, unit, scale and offset (default: by name)",
     )
     for flag, kind in (("lowstate", "LowState"), ("joint", "JointState"), ("imu", "Imu")):
         text = f"the bag's {kind} topic (default: found by its type)"
@@ -31,6 +36,7 @@ def recording_from_arguments(path: str | Path, args: argparse.Namespace) -> "Rec
     return open_recording(
         path,
         args.robot,
+        columns=args.columns,
         joint_topic=args.joint_topic,
         imu_topic=args.imu_topic,
         lowstate_topic=args.lowstate_topic,

@@ -1,7 +1,8 @@
 """Opens any recording as one stream of samples."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -10,11 +11,12 @@ from halo_impact_detector.recordings.bags import bag
 from halo_impact_detector.recordings.bags.reader import open_bag
 from halo_impact_detector.recordings.bags.topics import Wishes
 from halo_impact_detector.recordings.health import Health, require_usable
+from halo_impact_detector.recordings.mapping.finish import finished
+from halo_impact_detector.recordings.mapping.schema import Columns, read_columns
 from halo_impact_detector.recordings.notes import Notes
 from halo_impact_detector.recordings.source import Source
 from halo_impact_detector.recordings.tables.archive import open_archive
 from halo_impact_detector.recordings.tables.csv_reader import open_csv
-from halo_impact_detector.recordings.velocities import with_velocities
 from halo_impact_detector.robots.robot import Robot, load_robot
 from halo_impact_detector.samples import Samples
 
@@ -22,22 +24,26 @@ from halo_impact_detector.samples import Samples
 class Recording:
     """Iterate over it, as often as needed, for (T,) chunks of `Samples` whose times increase."""
 
-    def __init__(self, path: Path, source: Source, notes: Notes) -> None:
+    def __init__(self, path: Path, source: Source, notes: Notes, columns: Columns) -> None:
         self.path = path
         self.robot = source.robot
         """The robot, less any joints that were not recorded."""
-        self._source, self._opening, self._reading, self._health = source, notes, Notes(), Health()
+        self.columns = columns
+        """The user's mapping, which the samples have been through."""
+        self.health = Health()
+        """The rate and the gaps of the part that has been read."""
+        self._source, self._opening, self._reading = source, notes, Notes()
 
     @property
     def warnings(self) -> list[str]:
         """What was wrong with the part that has been read. Ask after the last chunk."""
-        lines = self._opening.lines() + self._reading.lines() + self._health.warnings()
+        lines = self._opening.lines() + self._reading.lines() + self.health.warnings()
         return list(dict.fromkeys(lines))
 
     def __iter__(self) -> Iterator[Samples]:
-        notes, health = self._reading, self._health = Notes(), Health()
+        notes, health = self._reading, self.health = Notes(), Health()
         try:
-            for chunk in with_velocities(self._source.read(notes), notes):
+            for chunk in self._source.read(notes):
                 health.update(chunk)
                 yield chunk
         except HaloError as error:
@@ -48,6 +54,7 @@ def open_recording(
     path: str | Path,
     robot: Robot | str | Path | None = None,
     *,
+    columns: Mapping[str, Any] | str | Path | None = None,
     joint_topic: str | None = None,
     imu_topic: str | None = None,
     lowstate_topic: str | None = None,
@@ -63,10 +70,12 @@ def open_recording(
     """
     path, notes = Path(path).expanduser(), Notes()
     robot = load_robot(robot) if isinstance(robot, str | Path) else robot
+    mapping = read_columns(columns)
     try:
         source = _open(
             path, robot, Wishes(lowstate_topic, joint_topic, imu_topic), check_crc, notes
         )
+        source = finished(source, mapping, notes)
         faults, times = Notes(), np.zeros(0)
         for chunk in source.read(faults):
             if len(times := np.r_[times, chunk.time]) >= 200:
@@ -76,7 +85,7 @@ def open_recording(
         cause = error.strerror if isinstance(error, OSError) else error
         known = [line for line in notes.lines() if "left out" in line or "damaged" in line]
         raise HaloError("\n".join([f"{path}: {cause}", *known])) from error
-    return Recording(path, source, notes)
+    return Recording(path, source, notes, mapping)
 
 
 def _open(path: Path, robot: Robot | None, wishes: Wishes, crc: bool, notes: Notes) -> Source:

@@ -25,6 +25,10 @@ class Source:
     robot: Robot
     read: Callable[[Notes], Iterator[Samples]]
     """Reads from the start, in chunks whose times increase. An absent velocity is NaN."""
+    imu_frame: str | None = None
+    """The frame of the robot's model that the IMU's data is in, if the data names one."""
+    has_heading: bool = True
+    """False if the orientation holds only the tilt."""
 
 
 def batches(items: Iterable[_Item], size: int = CHUNK) -> Iterator[list[_Item]]:

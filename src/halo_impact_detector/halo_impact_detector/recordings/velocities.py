@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.recordings.notes import Notes
 from halo_impact_detector.samples import Samples
 
@@ -14,24 +15,43 @@ _MOVED = 0.01
 _DERIVED = "Joint velocities are missing, so they are derived from the positions and are noisier."
 
 
-def with_velocities(chunks: Iterable[Samples], notes: Notes) -> Iterator[Samples]:
-    """Fill in velocities that are NaN throughout, or that are all zero while the joints move.
+class Slope:
+    """The rate of change of one stream's values, chunk after chunk.
 
-    The slope looks back only: one that looked ahead would mix the impact into the state before it.
+    It looks back only: one that looked ahead would mix the impact into the state before it.
     """
-    last: Samples | None = None
-    zeros = False
+
+    def __init__(self) -> None:
+        self._last: tuple[Array, Array] | None = None
+
+    def __call__(self, time: Array, values: Array) -> Array:
+        """Return the (T, C) slopes of (T, C) values."""
+        return _slope(*self.extended(time, values), len(time))
+
+    def extended(self, time: Array, values: Array) -> tuple[Array, Array]:
+        """Take in a chunk, and return it behind the end of the one before."""
+        if self._last is not None:
+            time, values = np.r_[self._last[0], time], np.r_[self._last[1], values]
+        keep = max(int(np.searchsorted(time, time[-1] - _SPAN, side="right")) - 1, 0)
+        self._last = time[keep:], values[keep:]
+        return time, values
+
+
+def with_velocities(chunks: Iterable[Samples], notes: Notes) -> Iterator[Samples]:
+    """Fill in velocities that are NaN throughout, or that are all zero while the joints move."""
+    slope, zeros = Slope(), False
     for chunk in chunks:
-        time, q = chunk.time, chunk.q
-        if last is not None:
-            time, q = np.r_[last.time, time], np.r_[last.q, q]
+        time, q = slope.extended(chunk.time, chunk.q)
         zeros = not chunk.dq.any() and (zeros or bool((np.ptp(q, axis=0) > _MOVED).any()))
         absent = zeros | (np.isnan(chunk.dq).all(axis=0) & np.isfinite(chunk.q).any(axis=0))
-        keep = max(int(np.searchsorted(time, time[-1] - _SPAN, side="right")) - 1, 0)
-        last = replace(chunk, time=time[keep:], q=q[keep:])
         if absent.any():
             notes.add(_DERIVED)
-            start = np.maximum(np.searchsorted(time, chunk.time - _SPAN, side="right") - 1, 0)
-            slope = (chunk.q - q[start]) / np.maximum(chunk.time - time[start], 1e-9)[:, None]
-            chunk = replace(chunk, dq=np.where(absent, slope, chunk.dq))
+            chunk = replace(chunk, dq=np.where(absent, _slope(time, q, len(chunk.q)), chunk.dq))
         yield chunk
+
+
+def _slope(time: Array, values: Array, count: int) -> Array:
+    """Return the slopes at the last `count` rows."""
+    start = np.maximum(np.searchsorted(time, time[-count:] - _SPAN, side="right") - 1, 0)
+    span = np.maximum(time[-count:] - time[start], 1e-9)
+    return np.asarray((values[-count:] - values[start]) / span[:, None])

@@ -1,0 +1,31 @@
+"""From the values that a reader gives to the samples that the detector needs."""
+
+from collections.abc import Iterator
+
+from halo_impact_detector.recordings.mapping.correction import Correction
+from halo_impact_detector.recordings.mapping.heading import with_heading
+from halo_impact_detector.recordings.mapping.moved_imu import MovedImu
+from halo_impact_detector.recordings.mapping.schema import Columns
+from halo_impact_detector.recordings.notes import Notes
+from halo_impact_detector.recordings.source import Source
+from halo_impact_detector.recordings.velocities import with_velocities
+from halo_impact_detector.samples import Samples
+
+
+def finished(source: Source, columns: Columns, notes: Notes) -> Source:
+    """Correct a source, derive what it lacks, and carry its IMU's data to the robot's IMU."""
+    robot, correct = source.robot, Correction(columns, source.robot)
+    frame = columns.imu_frame or source.imu_frame
+    frame = None if frame == robot.imu else frame
+    if frame and (joints := MovedImu(robot, frame).joints) and not columns.imu_frame:
+        notes.add(
+            f"The IMU is in the frame {frame}, so its readings are carried to {robot.imu} through "
+            f"{', '.join(joints)}. If it is not, pass --columns with `imu_frame: {robot.imu}`."
+        )
+
+    def read(notes: Notes) -> Iterator[Samples]:
+        chunks = with_velocities(map(correct, source.read(notes)), notes)
+        chunks = chunks if source.has_heading else with_heading(chunks)
+        return map(MovedImu(robot, frame), chunks) if frame else chunks
+
+    return Source(robot, read)
