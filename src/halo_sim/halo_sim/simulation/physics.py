@@ -49,7 +49,7 @@ class Physics:
 
         Args:
             robots: (N,) indices into the batch.
-            ctrl: (N, nu) actuator inputs, held throughout.
+            ctrl: (N, T or 1, U) inputs of the first U actuators. The others get zero.
             steps: how many physics steps, T.
             forces: (N, T, 3) world forces in N, by the id of the body they act on.
 
@@ -58,7 +58,7 @@ class Physics:
         """
         model, count = self.models[0], len(robots)
         control = np.zeros((count, steps, model.nu + (6 * model.nbody if forces else 0)))
-        control[..., : model.nu] = ctrl[:, None]
+        control[..., : ctrl.shape[2]] = ctrl
         for body, force in (forces or {}).items():
             control[..., model.nu + 6 * body : model.nu + 6 * body + 3] = force
         states = np.empty((count, steps, self.state.shape[1]))

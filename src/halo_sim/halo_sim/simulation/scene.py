@@ -1,15 +1,43 @@
 """Compiles a system's MJCF with a floor, a policy's gains and the sensors that HALO reads."""
 
+from collections.abc import Callable
+
 import mujoco
 import numpy as np
 
-from halo_sim.policy.layout import Layout
+from halo_impact_detector.common.errors import HaloError
+from halo_sim.policy.layout import Layout, WrongRobotError
+from halo_sim.simulation.motors import add_curves
+from halo_sim.systems.flaws import Flaws
 from halo_sim.systems.system import System
 from halo_sim.systems.user_model import FLOOR_ONLY, read_spec
 
 _OBJ, _SENSOR = mujoco.mjtObj, mujoco.mjtSensor
 _NET_FORCE = [1 << int(mujoco.mjtConDataField.mjCONDATA_FORCE), 3, 1]
 """Contact sensor settings: report the force, summed over all contacts, in one slot."""
+
+
+def compile_scene(
+    system: System,
+    layout: Layout,
+    timestep: float,
+    flaws: Flaws | None = None,
+    add: Callable[[mujoco.MjSpec], object] | None = None,
+) -> mujoco.MjModel:
+    """Return the model to simulate, with the motors of `flaws` and whatever `add` puts in it."""
+    missing = [name for name in layout.joint_names if name not in system.robot.joint_names]
+    if missing:
+        raise WrongRobotError(system.name, ", ".join(missing))
+    spec = build_spec(system, layout)
+    spec.option.timestep = timestep
+    if flaws is not None:
+        add_curves(spec, flaws)
+    if add is not None:
+        add(spec)
+    try:
+        return spec.compile()
+    except ValueError as error:
+        raise HaloError(f"Cannot simulate {system.model_path}: {error}") from error
 
 
 def build_spec(system: System, layout: Layout) -> mujoco.MjSpec:
@@ -76,3 +104,7 @@ def _add_sensors(spec: mujoco.MjSpec, system: System) -> None:
             refname=ground,
             intprm=np.array(_NET_FORCE),
         )
+    for side, frame in system.robot.soles.items():
+        holder = _OBJ.mjOBJ_XBODY if spec.site(frame) is None else _OBJ.mjOBJ_SITE
+        for part, kind in (("place", _SENSOR.mjSENS_FRAMEPOS), ("turn", _SENSOR.mjSENS_FRAMEQUAT)):
+            spec.add_sensor(name=f"{side}_{part}", type=kind, objtype=holder, objname=frame)

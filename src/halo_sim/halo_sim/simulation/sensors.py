@@ -1,6 +1,6 @@
 """Turns raw physics output into noisy samples, and into truth for scoring."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import mujoco
 import numpy as np
@@ -8,7 +8,10 @@ import numpy as np
 from halo_impact_detector.common import rotations
 from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.samples import Samples
+from halo_sim.simulation.sensor_flaws import SensorFlaws
 from halo_sim.systems.system import Noise, System
+
+_SIDES = ("left", "right")
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,8 @@ class Truth:
     """(B, T, F, 3) positions of the feet's bodies, m."""
     foot_force: Array
     """(B, T, F) size of each foot's contact force, N."""
+    soles: Array
+    """(B, T, F, 3) x and y in m and yaw of each sole. A foot without one gives its body's place."""
 
 
 class Sensors:
@@ -35,55 +40,101 @@ class Sensors:
         system: System,
         model: mujoco.MjModel,
         noise: Noise,
-        count: int,
+        floor: Array,
         rng: np.random.Generator,
+        flaws: SensorFlaws | None = None,
     ) -> None:
-        self._model, self._noise, self._rng = model, noise, rng
+        """`floor` is the (B, 4) orientation of each robot's world in a level frame."""
+        self._model, self._rng, self._flaws = model, rng, flaws
+        # A flawed robot's orientation errs through its filter instead.
+        self._noise = replace(noise, orientation=0.0, tilt_bias=0.0) if flaws else noise
         joints = [model.joint(name).id for name in system.robot.joint_names]
         self.q_index, self.dq_index = model.jnt_qposadr[joints], model.jnt_dofadr[joints]
         self._feet, self._has_imu = len(system.contacts), system.robot.imu is not None
-        self._tilt_bias = np.zeros((count, 3))
+        self._floor = floor[:, None] if floor[:, 1:].any() else None
+        self._tilt_bias = np.zeros((len(floor), 3))
+        self._sound_offset = flaws.offset if flaws else np.zeros((len(floor), len(joints)))
+        self.offset = self._sound_offset.copy()
+        """(B, J) what each encoder adds to the true position, rad."""
+        self._soles = {foot: _sole_in_frame(system, foot) for foot in system.robot.soles}
 
     def reset(self, robots: Array) -> None:
-        """Draw a new tilt bias for the robots with these indices."""
+        """Mend the encoders of the robots with these indices, and draw a new tilt bias."""
         self._tilt_bias[robots, :2] = self._rng.normal(0, self._noise.tilt_bias, (len(robots), 2))
+        self.offset[robots] = self._sound_offset[robots]
 
     def truth(self, states: Array, data: Array) -> Truth:
         """Pick the truth out of (B, T, S) states and (B, T, D) sensor data."""
         nq, nv = self._model.nq, self._model.nv
         per_foot = (*data.shape[:2], self._feet, 3)
+        feet = self._read(data, "foot0", 3 * self._feet).reshape(per_foot)
         return Truth(
             qpos=states[..., 1 : 1 + nq],
             qvel=states[..., 1 + nq : 1 + nq + nv],
             base=self._read(data, "base", 3),
-            feet=self._read(data, "foot0", 3 * self._feet).reshape(per_foot),
+            feet=feet,
             foot_force=np.linalg.norm(
                 self._read(data, "force0", 3 * self._feet).reshape(per_foot), axis=-1
             ),
+            soles=self._sole_poses(data) if self._soles else feet * [1, 1, 0],
         )
 
-    def measure(self, states: Array, data: Array, robots: Array | slice = slice(None)) -> Samples:
-        """Return what the sensors report. A robot without an IMU reads as level and at rest."""
-        noise, shape = self._noise, states.shape[:2]
+    def measure(self, states: Array, data: Array, restarted: Array | None = None) -> Samples:
+        """Return what all sensors report, or the first sample of the `restarted` robots.
+
+        A robot without an IMU reads as level and at rest.
+        """
+        robots: Array | slice = slice(None) if restarted is None else restarted
+        noise, flaws, exact = self._noise, self._flaws, self._exact(states, data, robots)
+        if flaws and restarted is not None:
+            flaws.restart(restarted, exact)
+        scale = flaws.noise_scale[robots] if flaws else 1.0
+        quat, gyro, accel = exact.quat, exact.gyro, exact.accel
         if self._has_imu:
-            error = np.broadcast_to(self._tilt_bias[robots, None], (*shape, 3))
-            error = rotations.from_rotation_vector(self._blur(error, noise.orientation))
-            quat = rotations.multiply(self._read(data, "quat", 4), error)
-            gyro = self._blur(self._read(data, "gyro", 3), noise.gyro)
-            accel = self._blur(self._read(data, "accel", 3), noise.accel)
+            if not flaws:
+                error = np.broadcast_to(self._tilt_bias[robots, None], gyro.shape)
+                error = rotations.from_rotation_vector(self._blur(error, noise.orientation))
+                quat = rotations.multiply(quat, error)
+            gyro, accel = self._blur(gyro, noise.gyro, scale), self._blur(accel, noise.accel, scale)
+        q = self._blur(exact.q + self.offset[robots, None], noise.q, scale)
+        dq = flaws.filter_velocities(robots, exact.dq) if flaws else exact.dq
+        samples = Samples(exact.time, q, self._blur(dq, noise.dq, scale), quat, gyro, accel)
+        return flaws.report(robots, samples) if flaws else samples
+
+    def _exact(self, states: Array, data: Array, robots: Array | slice) -> Samples:
+        if self._has_imu:
+            quat = self._read(data, "quat", 4)
+            gyro, accel = self._read(data, "gyro", 3), self._read(data, "accel", 3)
+            if self._floor is not None:
+                quat = rotations.multiply(self._floor[robots], quat)
         else:
+            shape = states.shape[:2]
             quat = np.tile([1.0, 0.0, 0.0, 0.0], (*shape, 1))
             gyro, accel = np.zeros((*shape, 3)), np.tile([0.0, 0.0, 9.81], (*shape, 1))
-        q = self._blur(states[..., 1 + self.q_index], noise.q)
-        dq = self._blur(states[..., 1 + self._model.nq + self.dq_index], noise.dq)
+        q, dq = states[..., 1 + self.q_index], states[..., 1 + self._model.nq + self.dq_index]
         # Whole nanoseconds, as in a ROS stamp, so that rounding does not pile up over hours.
         return Samples(states[..., 0].round(9), q, dq, quat, gyro, accel)
+
+    def _sole_poses(self, data: Array) -> Array:
+        frames = np.stack([self._read(data, f"{foot}_place", 7) for foot in _SIDES], axis=2)
+        vectors = np.array([self._soles[foot] for foot in _SIDES])
+        turned = rotations.rotate(frames[..., None, 3:], vectors)
+        yaw = np.arctan2(turned[..., 1, 1:2], turned[..., 1, :1])
+        return np.concatenate([frames[..., :2] + turned[..., 0, :2], yaw], axis=-1)
 
     def _read(self, data: Array, first_sensor: str, size: int) -> Array:
         start = self._model.sensor(first_sensor).adr[0]
         return data[..., start : start + size]
 
-    def _blur(self, value: Array, deviation: float) -> Array:
+    def _blur(self, value: Array, deviation: float, scale: Array | float = 1.0) -> Array:
         if deviation == 0:
             return value
-        return np.asarray(value + deviation * self._rng.standard_normal(value.shape, np.float32))
+        noise = self._rng.standard_normal(value.shape, np.float32)
+        return np.asarray(value + deviation * scale * noise)
+
+
+def _sole_in_frame(system: System, foot: str) -> Array:
+    """Return the (2, 3) place and forward axis of a sole, in the frame that the robot names."""
+    assert system.robot.biped is not None
+    named, upright = system.robot.biped.soles[_SIDES.index(foot)].lineage()[-2:]
+    return np.asarray((named.offset @ upright.offset)[:3, [3, 0]].T)

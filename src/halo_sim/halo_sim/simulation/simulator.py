@@ -1,21 +1,27 @@
 """The simulator: one robot for a node or thousands for training, by the same code."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 
 import mujoco
 import numpy as np
+from numpy.typing import ArrayLike
 
 from halo_impact_detector.common.arrays import Array
-from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.samples import Samples
 from halo_sim.policy.inputs import Inputs
-from halo_sim.policy.layout import Layout, WrongRobotError
+from halo_sim.policy.layout import Layout
 from halo_sim.policy.observations import Observer
+from halo_sim.simulation.conditions import Conditions
+from halo_sim.simulation.drives import Drives
+from halo_sim.simulation.hardware import Hardware
 from halo_sim.simulation.physics import Physics
-from halo_sim.simulation.scene import build_spec
+from halo_sim.simulation.scene import compile_scene
+from halo_sim.simulation.sensor_flaws import SensorFlaws
 from halo_sim.simulation.sensors import Sensors, Truth
 from halo_sim.simulation.variation import Variation, vary
+from halo_sim.systems.flaws import Flaws
 from halo_sim.systems.system import Noise, System
 
 PUSH_DURATION = 0.1
@@ -38,6 +44,10 @@ class SimOptions:
     """Seconds between physics steps, which is also the time between samples, at the most."""
     threads: int | None = None
     """Physics threads. None takes one a core."""
+    flaws: Flaws | None = None
+    """Gives each robot its own flaws, usually `system.flaws`. None gives the ideal robot."""
+    conditions: Conditions | None = None
+    """Fixes the delay, floor, payload or motors, of ideal or flawed robots."""
 
 
 class Simulator:
@@ -49,15 +59,17 @@ class Simulator:
         self.rng = np.random.default_rng(options.seed)
         self.steps = math.ceil(round(layout.control_period / options.timestep, 6))
         """Samples in one control period, T."""
-        self.model = model = _compile(system, layout, layout.control_period / self.steps)
-        self.physics = Physics(model, self.count, options.threads)
-        if options.variation is not None:
-            pool = [
-                vary(model, options.variation, self.rng)
-                for _ in range(min(self.count, _MODEL_VARIANTS))
-            ]
-            self.physics.models = [pool[i % len(pool)] for i in range(self.count)]
-        self.sensors = Sensors(system, model, options.noise or system.noise, self.count, self.rng)
+        self._options, timestep, flaws = options, layout.control_period / self.steps, options.flaws
+        self.model = model = compile_scene(system, layout, timestep, flaws)
+        # Flaws have their own stream, so that a seed gives the same starts with and without them.
+        draws = np.random.default_rng(np.random.SeedSequence(options.seed).spawn(1)[0])
+        conditions, joints = options.conditions or Conditions(), system.robot.joint_names
+        self.hardware = Hardware(system, model, self.count, flaws, conditions, draws)
+        self.physics = self._physics(model)
+        self._drives = Drives(model, self.hardware, self.steps)
+        errors = flaws and SensorFlaws(flaws, self.count, len(joints), timestep, draws)
+        noise = options.noise or system.noise
+        self.sensors = Sensors(system, model, noise, self.hardware.floor, self.rng, errors)
         self.command = np.tile(np.array(system.command, float), (self.count, 1))
         """(B, 3) forward and leftward m/s, and yaw rad/s. Write to it to steer."""
         self.clock = np.zeros(self.count)
@@ -74,6 +86,10 @@ class Simulator:
         self.rest = (model.key_qpos[0] if model.nkey else model.qpos0).copy()
         """(nq,) the robot on its feet in the policy's default pose."""
         self.rest[self.sensors.q_index[self._joints]] = layout.default_pose
+        driven = self.hardware.motors.joints[: self.hardware.motors.count]
+        self._servos = model.actuator_biasprm[: len(driven), 1] != 0
+        self._held = model.jnt_qposadr[driven]
+        self._encoders = [joints.index(model.joint(joint).name) for joint in driven]
         self._push_force, self._push_start = np.zeros((self.count, 3)), np.zeros(self.count)
         self._raw = np.zeros((self.count, 1, self.physics.state.shape[1] + model.nsensordata))
         self._latest = self._measure(self._raw)[0][:, 0]
@@ -90,7 +106,9 @@ class Simulator:
         self.physics.qvel[robots] = random_qvel if qvel is None else qvel
         self._push_force[robots], self.paused[robots], self._fresh[robots] = 0, False, True
         self.sensors.reset(robots)
-        _, data = self.physics.simulate(robots, self.controls()[robots], 1)
+        inputs = self.controls()[robots]
+        self._drives.reset(self.physics, robots, inputs)
+        _, data = self.physics.simulate(robots, inputs[:, None], 1)
         self._raw[robots] = np.concatenate([self.physics.state[robots, None], data], axis=2)
         sample = self.sensors.measure(self.physics.state[robots, None], data, robots)
         for field in fields(sample):
@@ -100,6 +118,27 @@ class Simulator:
         """Push with world `force` (..., 3) in N, from time `start` or now. It replaces the last."""
         self._push_force[robots] = force
         self._push_start[robots] = self.physics.time[robots] if start is None else start
+
+    def slip_encoder(self, robots: ArrayLike, joints: ArrayLike, radians: ArrayLike) -> None:
+        """Add to an encoder's reading until the next reset. Its servo and the policy read it too.
+
+        The arguments pair up element by element. `joints` index the robot's `joint_names`.
+        """
+        for robot, joint, slip in np.broadcast(robots, joints, radians):
+            self.sensors.offset[robot, joint] += slip
+
+    def weaken_motor(self, robots: ArrayLike, joints: ArrayLike, share: ArrayLike) -> None:
+        """Multiply a motor's torque until the next reset. Arguments are as for `slip_encoder`."""
+        for robot, joint, left in np.broadcast(robots, joints, share):
+            joint_id = self.model.joint(self.system.robot.joint_names[joint]).id
+            self._drives.weaken(self.physics, int(robot), joint_id, float(left))
+
+    def furnish(self, add: Callable[[mujoco.MjSpec], object]) -> None:
+        """Rebuild the scene with the fixed bodies that `add` puts in it. Flaws and states stay."""
+        timestep, state = self.model.opt.timestep, self.physics.state
+        model = compile_scene(self.system, self.layout, timestep, self._options.flaws, add)
+        self.physics = self._physics(model)
+        self.physics.state[:] = state
 
     def observe(self) -> Array:
         """Return the policy's (B, N) observations. Call it once before each `step`."""
@@ -124,9 +163,8 @@ class Simulator:
         """Hold the (B, A) actions for one control period, and return its (B, T) samples."""
         self.last_action[:] = action
         robots, state = np.flatnonzero(~self.paused), self.physics.state
-        after, data = self.physics.simulate(
-            robots, self.controls()[robots], self.steps, self._forces(robots)
-        )
+        inputs = self._drives.send(self.physics, robots, self.controls()[robots])
+        after, data = self.physics.simulate(robots, inputs, self.steps, self._forces(robots))
         # MuJoCo evaluates sensors before it steps, so each reading goes with the state before.
         raw, size = np.repeat(self._raw, self.steps, axis=1), state.shape[1]
         raw[robots, 0, :size], raw[robots, 1:, :size] = state[robots], after[:, :-1]
@@ -138,21 +176,34 @@ class Simulator:
         self._latest = samples[np.arange(self.count), -1]
         return samples, truth
 
+    def _physics(self, model: mujoco.MjModel) -> Physics:
+        physics, variation = (
+            Physics(model, self.count, self._options.threads),
+            self._options.variation,
+        )
+        if variation is not None:
+            pool = [
+                vary(model, variation, self.rng) for _ in range(min(self.count, _MODEL_VARIANTS))
+            ]
+            physics.models = [pool[i % len(pool)] for i in range(self.count)]
+        physics.models = self.hardware.models(physics.models)
+        return physics
+
     def _measure(self, raw: Array) -> tuple[Samples, Truth]:
         states, data = np.split(raw, [self.physics.state.shape[1]], axis=2)
         return self.sensors.measure(states, data), self.sensors.truth(states, data)
 
     def controls(self) -> Array:
         """Return (B, nu) inputs. Servos that the policy does not drive hold the rest pose."""
-        held = self.rest[self.model.jnt_qposadr[self.model.actuator_trnid[:, 0]]]
-        ctrl = np.tile(held * (self.model.actuator_biasprm[:, 1] != 0), (self.count, 1))
+        ctrl = np.tile(self.rest[self._held] * self._servos, (self.count, 1))
         layout = self.layout
         offset = layout.action_offset or ctrl[:, self._actuators]
         targets = self.last_action * np.asarray(layout.action_scale) + offset
         if layout.target_limits is not None:
             targets = targets.clip(*np.transpose(layout.target_limits))
         ctrl[:, self._actuators] = targets
-        return ctrl
+        # A servo brings its encoder's reading to the target, and not the true position.
+        return np.asarray(ctrl - self.sensors.offset[:, self._encoders] * self._servos)
 
     def _forces(self, robots: Array) -> dict[int, Array] | None:
         offsets = (np.arange(self.steps) + 0.5) * self.model.opt.timestep
@@ -177,15 +228,3 @@ class Simulator:
         for name, (low, high) in start.joint_velocities.items():
             qvel[:, model.joint(name).dofadr[0]] = self.rng.uniform(low, high, count)
         return qpos, qvel
-
-
-def _compile(system: System, layout: Layout, timestep: float) -> mujoco.MjModel:
-    missing = [name for name in layout.joint_names if name not in system.robot.joint_names]
-    if missing:
-        raise WrongRobotError(system.name, ", ".join(missing))
-    spec = build_spec(system, layout)
-    spec.option.timestep = timestep
-    try:
-        return spec.compile()
-    except ValueError as error:
-        raise HaloError(f"Cannot simulate {system.model_path}: {error}") from error

@@ -39,7 +39,10 @@ def vary(model: mujoco.MjModel, variation: Variation, rng: np.random.Generator) 
     heaviest = model.body_mass.argmax()
     varied.body_mass[heaviest] += rng.uniform(*variation.payload) * model.body_mass.sum()
     varied.body_ipos[heaviest] += rng.uniform(*variation.payload_shift, 3)
-    gain = rng.uniform(*variation.gain_scale, (model.nu, 1))
+    # The actuators of one joint are one motor, and get the draw of the first.
+    joints = model.actuator_trnid[:, 0].tolist()
+    first = [joints.index(joint) for joint in joints]
+    gain = rng.uniform(*variation.gain_scale, (model.nu, 1))[first]
     varied.actuator_gainprm[:] *= gain
     varied.actuator_biasprm[:] *= gain
     driven = model.jnt_dofadr[model.actuator_trnid[:, 0]]

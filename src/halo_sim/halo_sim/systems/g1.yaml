@@ -4,6 +4,7 @@ base: pelvis
 fall_height: 0.3
 contacts: [[left_ankle_roll_link, world], [right_ankle_roll_link, world]]
 command: [0.5, 0.0, 0.0]
+commands: [[-0.4, -0.3, -0.8], [0.9, 0.3, 0.8]]
 push_body: torso_link
 push_axes: [0, 1]
 push_limit: 900.0
@@ -13,3 +14,16 @@ start:
   velocity: [-0.5, 0.5]
 noise: {q: 0.0003, dq: 0.04, orientation: 0.0005, gyro: 0.01, accel: 0.1, tilt_bias: 0.015}
 motor_slots: [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 15, 16, 17, 18, 19, 22, 23, 24, 25, 26]
+flaws:
+  # Unitree's figures, from the actuator settings of unitree_rl_lab.
+  motors:
+    # N7520-14.3
+    - {joints: hip_pitch|hip_yaw|waist_yaw, speeds: [22.63, 35.52], torques: [71, 83.3], friction: [1.6, 0.16]}
+    # N7520-22.5
+    - {joints: hip_roll|knee, speeds: [14.5, 22.7], torques: [111, 131], friction: [2.4, 0.24]}
+    # Two N5020-16 through a linkage
+    - {joints: ankle|waist, speeds: [30.86, 40.13], torques: [49.6, 63.8], friction: [1.2, 0.12]}
+    # W4010-25
+    - {joints: wrist_pitch|wrist_yaw, speeds: [15.3, 24.76], torques: [4.8, 8.6], friction: [0.6, 0.06]}
+    # N5020-16
+    - {joints: shoulder|elbow|wrist, speeds: [30.86, 40.13], torques: [24.8, 31.9], friction: [0.6, 0.06]}

@@ -7,6 +7,7 @@ import yaml
 
 from halo_impact_detector.common.errors import unknown
 from halo_impact_detector.robots.robot import Robot, load_robot
+from halo_sim.systems.flaws import Flaws, Motor
 
 _SYSTEMS = Path(__file__).parent
 
@@ -67,6 +68,10 @@ class System:
     """A first guess at the force, in N, such that pushes uniform up to it fell half of trials."""
     start: Start
     noise: Noise
+    commands: tuple[tuple[float, float, float], tuple[float, float, float]] | None = None
+    """The lowest and the highest command that a joystick gives. None if it cannot be steered."""
+    flaws: Flaws | None = None
+    """How real robots of this kind differ from the model. None if there are no real ones."""
     motor_slots: list[int] | None = None
     """Each joint's number in the vendor's motor array, where the numbers have gaps."""
 
@@ -81,6 +86,8 @@ def load_system(name: str, robot_model: str | Path | None = None) -> System:
     if name not in system_names():
         raise unknown("system", name, system_names())
     config = yaml.safe_load((_SYSTEMS / f"{name}.yaml").read_text())
+    if "like" in config:
+        config = yaml.safe_load((_SYSTEMS / f"{config.pop('like')}.yaml").read_text()) | config
     robot = load_robot(config["robot"])
     parsed = {
         "robot": robot,
@@ -89,4 +96,10 @@ def load_system(name: str, robot_model: str | Path | None = None) -> System:
         "start": Start(**config["start"]),
         "noise": Noise(**config["noise"]),
     }
+    if "commands" in config:
+        parsed["commands"] = tuple(map(tuple, config["commands"]))
+    if "flaws" in config:
+        motors = config["flaws"]["motors"]
+        pairs = ({k: v if k == "joints" else tuple(v) for k, v in m.items()} for m in motors)
+        parsed["flaws"] = Flaws(tuple(Motor(**motor) for motor in pairs))  # type: ignore[arg-type]
     return System(name=name, **(config | parsed))
