@@ -4,7 +4,7 @@ from array import array
 
 import numpy as np
 import pytest
-from halo_msgs.msg import GaitStatus, PreImpactState, StepPrediction
+from halo_msgs.msg import GaitStatus, LandingPrediction, PreImpactState, StepPrediction
 from lifecycle_msgs.msg import Transition
 from lifecycle_msgs.srv import ChangeState, GetState
 from rcl_interfaces.srv import DescribeParameters, GetParameters, SetParameters
@@ -12,6 +12,7 @@ from rclpy.parameter import Parameter
 
 from halo_impact_detector.nodes.messages import to_stamp
 from halo_impact_detector.robots.robot import load_robot
+from halo_rom.display.footsteps import landing_poses
 from support.bundles import linear_bundle
 
 
@@ -57,6 +58,7 @@ def test_touchdowns_alone_are_judged_and_bad_or_missing_ones_never_read_ok(ros, 
     bundle, statuses = make_bundle(tmp_path / "model"), ros.statuses()
     monitor = ros.start("halo_rom", "monitor", model=str(tmp_path / "model"), autostart=True)
     ros.until_status(statuses, "STALE", "no data yet")
+    landings = ros.listen(LandingPrediction, "halo/landings")
     walker = Walker(ros, bundle)
 
     prediction = walker.step()
@@ -65,6 +67,14 @@ def test_touchdowns_alone_are_judged_and_bad_or_missing_ones_never_read_ok(ros, 
     np.testing.assert_allclose(latents, 3 * 0.5 ** np.arange(1, 10), rtol=1e-3)
     assert [(step.foot, len(step.state)) for step in prediction.steps[:2]] == [(0, 59), (1, 59)]
     assert ros.until_status(statuses, "OK").in_roa
+
+    ros.until(lambda: landings or not walker.step())
+    landed, ahead = landings[0].landed, landings[0].landings
+    state = bundle.decode(np.array([3.0, 0.0]), landed.foot)
+    pose = landing_poses(load_robot("g1"), state[None], np.array([landed.foot]))[0]
+    assert (landed.x, landed.y, landed.yaw, landed.time) == pytest.approx((*pose, 0))
+    assert [step.foot for step in ahead] == [(landed.foot + n) % 2 for n in range(1, 10)]
+    assert all(np.isfinite(step.x) and np.isnan(step.radius) for step in ahead)
 
     assert not walker.step((9.0, 0.0)).in_roa
     assert ros.until_status(statuses, "WARNING", "outside").ratio == pytest.approx(2.25, rel=1e-3)

@@ -1,6 +1,9 @@
 """The detector's events as ROS messages, and back."""
 
+import importlib
 from array import array
+from functools import cache
+from typing import Any
 
 import numpy as np
 from builtin_interfaces.msg import Time
@@ -10,6 +13,7 @@ from rclpy.qos import QoSProfile
 from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.events import Frame, Touchdown
 from halo_impact_detector.robots.robot import Robot
+from halo_impact_detector.topics import Fields, pre_impact, section_name, stamp
 
 EVENT_QOS = QoSProfile(depth=500)
 """Reliable, with room for ten seconds of frames."""
@@ -19,9 +23,7 @@ FRAMES = (MotionFrame, "halo/frame", EVENT_QOS)
 
 def to_stamp(seconds: float) -> Time:
     """Return the stamp nearest to a time."""
-    whole = int(seconds // 1)
-    carry, nanosec = divmod(round((seconds - whole) * 1e9), 10**9)
-    return Time(sec=whole + carry, nanosec=nanosec)
+    return Time(**stamp(seconds))
 
 
 def to_seconds(stamp: Time) -> float:
@@ -34,21 +36,22 @@ def doubles(values: Array) -> array:
     return array("d", np.asarray(values, float).tobytes())
 
 
+def filled(message: Any, fields: Fields) -> Any:
+    """Set a message's fields, at every depth, and return it."""
+    for name, value in fields.items():
+        if isinstance(value, dict):
+            filled(getattr(message, name), value)
+        elif isinstance(value, list):
+            kind = _element(type(message), name)
+            setattr(message, name, [filled(kind(), item) for item in value])
+        else:
+            setattr(message, name, doubles(value) if isinstance(value, np.ndarray) else value)
+    return message
+
+
 def touchdown_message(touchdown: Touchdown, robot: Robot, sequence: int = 0) -> PreImpactState:
     """Return the message for `halo/pre_impact`."""
-    message = PreImpactState(
-        sequence=sequence,
-        robot=robot.name,
-        foot=int(touchdown.foot),
-        state=doubles(touchdown.state),
-        detected_at=to_stamp(touchdown.detected_at),
-        sliding=bool(touchdown.sliding),
-        chatter=bool(touchdown.chatter),
-        after_gap=bool(touchdown.after_gap),
-    )
-    message.header.stamp = to_stamp(touchdown.time)
-    message.header.frame_id = _section(robot, touchdown.foot)
-    return message
+    return filled(PreImpactState(), pre_impact(touchdown, robot, sequence))
 
 
 def frame_message(frame: Frame, robot: Robot, sequence: int = 0) -> MotionFrame:
@@ -67,7 +70,7 @@ def frame_message(frame: Frame, robot: Robot, sequence: int = 0) -> MotionFrame:
         touchdowns=int(frame.touchdowns),
     )
     message.header.stamp = to_stamp(frame.time)
-    message.header.frame_id = _section(robot, frame.swing)
+    message.header.frame_id = section_name(robot, frame.swing)
     return message
 
 
@@ -101,6 +104,8 @@ def read_frame(message: MotionFrame) -> Frame:
     )
 
 
-def _section(robot: Robot, landing_foot: int) -> str:
-    """Name the section frame after the foot at its origin."""
-    return f"{robot.feet[(landing_foot + 1) % len(robot.feet)]}_section"
+@cache
+def _element(kind: Any, field: str) -> Any:
+    """Return the class of the messages in a field that is declared as `sequence<package/Name>`."""
+    package, name = kind.get_fields_and_field_types()[field][len("sequence<") : -1].split("/")
+    return getattr(importlib.import_module(f"{package}.msg"), name)

@@ -4,20 +4,22 @@ import time
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
-from halo_msgs.msg import GaitStatus, PredictedStep, PreImpactState, StepPrediction
+from halo_msgs.msg import GaitStatus, LandingPrediction, StepPrediction
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
-from halo_impact_detector.nodes.messages import doubles, read_touchdown, to_seconds, to_stamp
+from halo_impact_detector.nodes.messages import read_touchdown, to_seconds
 from halo_rom.model.bundle import Prediction
 from halo_rom.monitor.judgement import Judgement
 from halo_rom.monitor.status import Level, Status
+from halo_rom.topics import verdicts
 
 STATUS = (
     GaitStatus,
-    "halo/status",
+    verdicts.STATUS,
     QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL),
 )
-PREDICTIONS = (StepPrediction, "halo/prediction", QoSProfile(depth=10))
+PREDICTIONS = (StepPrediction, verdicts.PREDICTION, QoSProfile(depth=10))
+LANDINGS = (LandingPrediction, verdicts.LANDINGS, QoSProfile(depth=10))
 _DIAGNOSTIC_LEVELS = {
     Level.IDLE: DiagnosticStatus.OK,
     Level.OK: DiagnosticStatus.OK,
@@ -46,20 +48,6 @@ class StatusFeed:
         return self._status
 
 
-def status_message(status: Status, since: float) -> GaitStatus:
-    """Return the message for `halo/status`. Its level and reason began at the time `since`."""
-    message = GaitStatus(
-        since=to_stamp(since),
-        level=int(status.level),
-        reason=status.reason,
-        in_roa=bool(status.in_roa),
-        ratio=float(status.ratio),
-        fall_probability=float(status.fall_probability),
-    )
-    message.header.stamp = to_stamp(status.time)
-    return message
-
-
 def diagnostic_message(status: Status, name: str, robot: str, **facts: object) -> DiagnosticStatus:
     """Return one entry for `/diagnostics`."""
     values = {"level": status.level.name, "in_roa": status.in_roa, "ratio": f"{status.ratio:.3g}"}
@@ -69,24 +57,6 @@ def diagnostic_message(status: Status, name: str, robot: str, **facts: object) -
         message=status.reason,
         hardware_id=robot,
         values=[KeyValue(key=key, value=str(value)) for key, value in (values | facts).items()],
-    )
-
-
-def prediction_message(judgement: Judgement, touchdown: PreImpactState) -> StepPrediction:
-    """Return the message for `halo/prediction`."""
-    ahead = judgement.prediction
-    return StepPrediction(
-        header=touchdown.header,
-        touchdown=touchdown,
-        latent=doubles(judgement.latent),
-        ratio=float(judgement.ratio),
-        in_roa=bool(judgement.in_roa),
-        reconstruction_error=float(judgement.reconstruction_error),
-        surprise=float(judgement.surprise),
-        steps=[
-            PredictedStep(foot=int(foot), latent=doubles(latent), state=doubles(state))
-            for foot, latent, state in zip(ahead.feet, ahead.latent, ahead.states, strict=True)
-        ],
     )
 
 

@@ -15,9 +15,9 @@ from halo_impact_detector.nodes.inbox import Inbox
 from halo_impact_detector.nodes.messages import FRAMES, TOUCHDOWNS, read_frame, read_touchdown
 from halo_impact_detector.nodes.parameters import declare, parameter
 from halo_impact_detector.nodes.runtime import TURN
-from halo_impact_detector.robots.robot import load_robot
+from halo_impact_detector.robots.robot import Robot, load_robot, robot_names
 from halo_rom.display.lines import fall_method_note
-from halo_rom.model.bundle import load_bundle
+from halo_rom.model.bundle import Bundle, load_bundle
 from halo_rom.monitor.monitor import Monitor
 from halo_rom.monitor.status import Level, Status
 from halo_rom.nodes.lifecycle import TolerantLifecycleNode
@@ -54,6 +54,7 @@ class MonitorNode(TolerantLifecycleNode):
         self._inbox, self._order = Inbox(self, TOUCHDOWNS, FRAMES), EventOrder[Any]()
         self._monitor: Monitor | None = None
         self._loaded = ""
+        self._body: Robot | None = None
         self._outputs: Outputs | None = None
         self._active, self._frame_arrival = False, -math.inf
         self._silent_at, self._timeout = math.inf, self._settings.timeout
@@ -140,7 +141,7 @@ class MonitorNode(TolerantLifecycleNode):
             if judgement is None:
                 out.status(self._status)
             else:
-                out.step(judgement, message, monitor)
+                out.step(judgement, message, monitor, self._body)
 
     def _stale(self, reason: str) -> None:
         self._status = Status(self._status.time, Level.STALE, reason)
@@ -157,8 +158,16 @@ class MonitorNode(TolerantLifecycleNode):
                 f"monitor watches '{old.robot}' with {len(old.state_names)}."
             )
         self.get_logger().info(f"Loaded {model}. {fall_method_note(monitor.fall_method)}".rstrip())
-        self._loaded = model
+        self._loaded, self._body = model, self._robot or self._built_in(new)
         return monitor
+
+    def _built_in(self, bundle: Bundle) -> Robot | None:
+        if bundle.robot in robot_names():
+            robot = load_robot(bundle.robot)
+            if robot.state_names == bundle.state_names:
+                return robot
+        self.get_logger().info("For halo/landings, set the parameter `robot` to the robot's YAML.")
+        return None
 
     def _swap(self, parameters: list[Parameter]) -> SetParametersResult:
         for model in (entry.value for entry in parameters if entry.name == "model"):
