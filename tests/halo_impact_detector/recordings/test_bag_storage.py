@@ -129,17 +129,21 @@ def test_a_bag_without_robot_data_lists_what_it_has_and_what_is_needed(tmp_path)
     listing = r"(?s)/chatter \(std_msgs/msg/String, 1 .*LowState.*JointState.*Imu"
     with pytest.raises(HaloError, match=listing):
         open_recording(bag)
-    with pytest.raises(HaloError, match="Name one bag in it: bag"):
+    with pytest.raises(HaloError, match="Name one in it: bag"):
         open_recording(tmp_path)
 
 
 @pytest.mark.parametrize(
     ("name", "data", "cause"),
     [
-        ("old.bag", b"#ROSBAG V2.0\n", "ROS 1 bag"),
+        ("old.bag", b"#ROSBAG V1.2\n", "ROS 1 bag from before"),
         ("empty.mcap", b"", "empty.mcap is empty"),
         ("sheet.xlsx", b"PK\3\4", "workbook"),
-        ("noise.bin", bytes(range(256)) * 9, "no rosbag2, and no CSV"),
+        ("noise.bin", bytes(range(256)) * 9, "binary, and in no format"),
+        ("log.pkl", b"\x80\4\x95", "a pickle"),
+        ("log.h5", b"\x89HDF\r\n\x1a\n" + bytes(99), "HDF5 file that cannot be read"),
+        ("log.parquet", b"PAR1" + bytes(99), "Parquet file that cannot be read"),
+        ("log.npz", b"PK\3\4", "no whole NumPy file"),
         ("absent", None, "no such file"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

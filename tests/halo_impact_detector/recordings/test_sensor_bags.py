@@ -107,8 +107,8 @@ def test_the_bodys_topics_are_told_from_hands_commands_and_cameras(read):
 
 def test_named_topics_win(read):
     other = random_samples(G1, seed=1)
-    extra = joint_messages(other, NAMES, "/target") + imu_messages(other, "/torso/imu")
-    found, _ = read(JOINTS + IMU + extra, joint_topic="/target", imu_topic="/torso/imu")
+    extra = joint_messages(other, NAMES, "/target") + imu_messages(other, "/spare/imu")
+    found, _ = read(JOINTS + IMU + extra, joint_topic="/target", imu_topic="/spare/imu")
     assert_same(found, other)
 
 

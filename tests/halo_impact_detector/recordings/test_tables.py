@@ -87,7 +87,7 @@ FORMS = {
     ),
 }
 FAULTS = {
-    "no time column": (PLAIN.replace("time", "zeit"), "no CSV with a time column.*'zeit'"),
+    "no time column": (PLAIN.replace("time", "zeit"), "(?s)no time column.*CSV file.*zeit"),
     "no rows": (HEADER, "no rows"),
     "no column": (text(TITLES[:-1], TABLE[:, :-1]), "no column for imu.linear_acceleration.z"),
     "empty column": (re.sub(r"(?m)[\d.]+$", "", PLAIN), "'imu.linear_acceleration.z'"),

@@ -1,4 +1,4 @@
-"""Reads rosbag2, CSV and NumPy recordings as sensor samples, and writes bags, all without ROS."""
+"""Reads bags and tables as sensor samples, and writes bags, all without ROS."""
 
 from typing import TYPE_CHECKING
 

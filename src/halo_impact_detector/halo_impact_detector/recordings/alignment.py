@@ -6,7 +6,7 @@ import numpy as np
 
 from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.recordings.notes import Notes
-from halo_impact_detector.recordings.ordering import Block, Row, in_order
+from halo_impact_detector.recordings.ordering import Block, in_order
 from halo_impact_detector.samples import Samples
 
 _LONGEST_SPAN = 0.05
@@ -16,7 +16,9 @@ AT_REST = np.array([1.0, 0, 0, 0, 0, 0, 0, 0, 0, 9.81])
 _UNCOVERED = "Dropped {n} joint sample(s) that have no IMU reading within 50 ms on both sides."
 
 
-def aligned(joints: Iterable[Row], imu: Iterable[Row] | None, notes: Notes) -> Iterator[Samples]:
+def aligned(
+    joints: Iterable[Block], imu: Iterable[Block] | None, notes: Notes
+) -> Iterator[Samples]:
     """Yield (T,) samples. A robot without an IMU reads as level and at rest.
 
     A row of `joints` holds the positions and then the velocities. A row of `imu` holds the

@@ -26,7 +26,7 @@ def match(robot: Robot, recorded: Sequence[str]) -> dict[str, int]:
 def recognise(recorded: Iterable[str]) -> Robot:
     """Return the built-in robot that has most of these joints, and of two such, the smaller."""
     names, fits = list(recorded), []
-    for robot in _built_in_robots():
+    for robot in built_in():
         found = match(robot, names)
         if set(robot.required_joints) <= set(found):
             fits.append(((len(found), -len(robot.joint_names)), robot))
@@ -50,7 +50,8 @@ def recorded_robot(robot: Robot | None, recorded: Sequence[str], notes: Notes) -
 
 
 @cache
-def _built_in_robots() -> list[Robot]:
+def built_in() -> list[Robot]:
+    """Return the robots that ship with HALO."""
     return [load_robot(name) for name in robot_names()]
 
 

@@ -7,16 +7,12 @@ from typing import Any
 import numpy as np
 
 from halo_impact_detector.common.errors import HaloError
-from halo_impact_detector.recordings.bags import bag
-from halo_impact_detector.recordings.bags.reader import open_bag
 from halo_impact_detector.recordings.bags.topics import Wishes
+from halo_impact_detector.recordings.formats import open_source
 from halo_impact_detector.recordings.health import Health, require_usable
-from halo_impact_detector.recordings.mapping.finish import finished
 from halo_impact_detector.recordings.mapping.schema import Columns, read_columns
 from halo_impact_detector.recordings.notes import Notes
 from halo_impact_detector.recordings.source import Source
-from halo_impact_detector.recordings.tables.archive import open_archive
-from halo_impact_detector.recordings.tables.csv_reader import open_csv
 from halo_impact_detector.robots.robot import Robot, load_robot
 from halo_impact_detector.samples import Samples
 
@@ -28,6 +24,8 @@ class Recording:
         self.path = path
         self.robot = source.robot
         """The robot, less any joints that were not recorded."""
+        self.origin = source.origin
+        """Seconds on the recording's own clock at which the samples' time is 0."""
         self.columns = columns
         """The user's mapping, which the samples have been through."""
         self.health = Health()
@@ -60,10 +58,11 @@ def open_recording(
     lowstate_topic: str | None = None,
     check_crc: bool = True,
 ) -> Recording:
-    """Open a rosbag2 (a folder or one file), a CSV file or a NumPy archive.
+    """Open a ROS bag, a table (CSV, HDF5, Parquet or NumPy), or a folder of tables.
 
     Without `robot`, a built-in one is recognised from the data. Topics are found by their type
-    unless they are named.
+    unless they are named. `columns` is a mapping, as a YAML file or a dictionary, that says where
+    each quantity is, and its order, unit, scale and offset.
 
     Raises:
         HaloError: it is unreadable, lacks what the robot needs, or is past a limit.
@@ -72,10 +71,8 @@ def open_recording(
     robot = load_robot(robot) if isinstance(robot, str | Path) else robot
     mapping = read_columns(columns)
     try:
-        source = _open(
-            path, robot, Wishes(lowstate_topic, joint_topic, imu_topic), check_crc, notes
-        )
-        source = finished(source, mapping, notes)
+        wishes = Wishes(lowstate_topic, joint_topic, imu_topic)
+        source = open_source(path, robot, mapping, wishes, check_crc, notes)
         faults, times = Notes(), np.zeros(0)
         for chunk in source.read(faults):
             if len(times := np.r_[times, chunk.time]) >= 200:
@@ -86,19 +83,3 @@ def open_recording(
         known = [line for line in notes.lines() if "left out" in line or "damaged" in line]
         raise HaloError("\n".join([f"{path}: {cause}", *known])) from error
     return Recording(path, source, notes, mapping)
-
-
-def _open(path: Path, robot: Robot | None, wishes: Wishes, crc: bool, notes: Notes) -> Source:
-    if not (path.is_dir() or path.is_file()):
-        raise HaloError("There is no such file or folder. Name a rosbag2 or a CSV file.")
-    if path.is_dir() or path.name == "metadata.yaml":
-        return open_bag(path if path.is_dir() else path.parent, robot, wishes, crc, notes)
-    with path.open("rb") as file:
-        head = file.read(16)
-    if head.startswith(bag.MAGICS) or path.name.endswith(bag.SUFFIXES):
-        return open_bag(path, robot, wishes, crc, notes)
-    if head.startswith(b"#ROSBAG"):
-        raise HaloError("This is a ROS 1 bag. Convert it with `rosbags-convert` first.")
-    if wishes != Wishes():
-        raise HaloError("Only a bag has topics. Leave out the topic options.")
-    return (open_archive if path.suffix == ".npz" else open_csv)(path, robot, notes)

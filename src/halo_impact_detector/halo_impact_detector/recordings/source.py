@@ -1,5 +1,6 @@
 """What every kind of recording provides."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -15,6 +16,7 @@ RESTART_GAP = 0.5
 """Seconds left empty where a clock jumped back, so that no trajectory spans the jump."""
 MIN_RATE = 40.0
 """Samples a second below which a stream cannot show a touchdown, and is refused."""
+FORMATS = "HALO reads ROS 2 and ROS 1 bags, CSV, HDF5, Parquet, .npz and .npy."
 _Item = TypeVar("_Item")
 
 
@@ -25,10 +27,12 @@ class Source:
     robot: Robot
     read: Callable[[Notes], Iterator[Samples]]
     """Reads from the start, in chunks whose times increase. An absent velocity is NaN."""
-    imu_frame: str | None = None
-    """The frame of the robot's model that the IMU's data is in, if the data names one."""
+    imu_name: str = ""
+    """What the data calls its IMU: a frame, a topic or the start of the columns' names."""
     has_heading: bool = True
     """False if the orientation holds only the tilt."""
+    origin: float = 0.0
+    """Seconds on the recording's own clock at which the samples' time is 0."""
 
 
 def batches(items: Iterable[_Item], size: int = CHUNK) -> Iterator[list[_Item]]:
@@ -36,3 +40,8 @@ def batches(items: Iterable[_Item], size: int = CHUNK) -> Iterator[list[_Item]]:
     rest = iter(items)
     while batch := list(islice(rest, size)):
         yield batch
+
+
+def counting_order(name: str) -> str:
+    """Return a key that sorts part 10 after part 9."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name)

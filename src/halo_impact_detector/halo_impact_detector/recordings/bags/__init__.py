@@ -1,1 +1,1 @@
-"""rosbag2 files: their storage, their topics and their messages."""
+"""ROS 2 and ROS 1 bags: their storage, their topics and their messages."""

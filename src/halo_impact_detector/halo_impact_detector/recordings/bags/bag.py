@@ -1,6 +1,5 @@
-"""A rosbag2 as a whole: a folder or one file, split or compressed, with or without metadata."""
+"""A ROS bag as a whole: a folder or one file, split or compressed, with or without metadata."""
 
-import re
 import shutil
 import tempfile
 import weakref
@@ -13,15 +12,16 @@ import yaml
 import zstandard
 
 from halo_impact_detector.common.errors import HaloError
-from halo_impact_detector.recordings.bags import mcap_file, sqlite_file
+from halo_impact_detector.recordings.bags import mcap_file, ros1_file, sqlite_file
 from halo_impact_detector.recordings.bags.storage import MAX_MESSAGE, Topic, cut_short
 from halo_impact_detector.recordings.notes import Notes
+from halo_impact_detector.recordings.source import counting_order
 
-SUFFIXES = (".mcap", ".db3", ".mcap.zstd", ".db3.zstd")
+SUFFIXES = (".mcap", ".db3", ".mcap.zstd", ".db3.zstd", ".bag", ".bag.active")
 _ZSTD = b"\x28\xb5\x2f\xfd"
-MAGICS = (mcap_file.MAGIC, sqlite_file.MAGIC, _ZSTD)
+MAGICS = (mcap_file.MAGIC, sqlite_file.MAGIC, ros1_file.MAGIC, _ZSTD)
 _SPARE_DISK = 256 * 2**20
-_File = mcap_file.McapFile | sqlite_file.SqliteFile
+_File = mcap_file.McapFile | sqlite_file.SqliteFile | ros1_file.Ros1File
 
 
 class Bag:
@@ -48,12 +48,14 @@ class Bag:
                 yield received, data
 
     def _open(self, path: Path, notes: Notes) -> _File | None:
-        if _head(path).startswith(_ZSTD):
+        if head_of(path).startswith(_ZSTD):
             path = self._unpack(path, notes)
-        if _head(path).startswith(mcap_file.MAGIC):
+        if head_of(path).startswith(mcap_file.MAGIC):
             return mcap_file.McapFile(path)
-        if _head(path) != sqlite_file.MAGIC:
-            notes.add(f"{path.name} is empty, or neither MCAP nor SQLite, and is left out.")
+        if head_of(path).startswith(ros1_file.MAGIC):
+            return ros1_file.Ros1File(path)
+        if head_of(path) != sqlite_file.MAGIC:
+            notes.add(f"{path.name} is empty, or no MCAP, SQLite or ROS 1 bag, and is left out.")
             return None
         log = path.with_name(f"{path.name}-wal")
         if not log.is_file() or not log.stat().st_size:
@@ -68,7 +70,7 @@ class Bag:
         with path.open("rb") as packed, copy.open("wb") as out:
             reader = zstandard.ZstdDecompressor().stream_reader(packed, read_across_frames=True)
             try:
-                self._require_room(path, zstandard.frame_content_size(_head(path, 18)))
+                self._require_room(path, zstandard.frame_content_size(head_of(path, 18)))
                 while block := reader.read(2**20):
                     self._require_room(path, len(block))
                     out.write(block)
@@ -90,7 +92,8 @@ class Bag:
         return Path(folder)
 
 
-def _head(path: Path, size: int = 16) -> bytes:
+def head_of(path: Path, size: int = 16) -> bytes:
+    """Return a file's first bytes."""
     with path.open("rb") as file:
         return file.read(size)
 
@@ -100,16 +103,11 @@ def _storage_paths(folder: Path, notes: Notes) -> list[Path]:
     names = {path.name for path in folder.iterdir() if path.name.endswith(SUFFIXES)}
     # A compressed file beside its original may be half written; a dot file is macOS's metadata.
     parts = [n for n in names if n[0] != "." and not (n.endswith(".zstd") and n[:-5] in names)]
-    if not parts:
-        inner = sorted({path.parent.name for end in SUFFIXES for path in folder.glob(f"*/*{end}")})
-        remedy = f"Name one bag in it: {', '.join(inner[:10])}" if inner else "Name a bag's folder"
-        raise HaloError(f"The folder holds no .mcap or .db3 file. {remedy}.")
     found = {name.removesuffix(".zstd") for name in parts}
     for name in _listed_names(folder):
         if name.removesuffix(".zstd") not in found:
             notes.add(f"metadata.yaml lists {name}, which is missing.")
-    parts.sort(key=lambda name: re.sub(r"\d+", lambda digits: digits[0].zfill(20), name))
-    return [folder / name for name in parts]
+    return [folder / name for name in sorted(parts, key=counting_order)]
 
 
 def _listed_names(folder: Path) -> list[str]:

@@ -5,7 +5,6 @@ import struct
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
-from typing import BinaryIO
 
 import lz4.frame
 import zstandard
@@ -14,14 +13,11 @@ from mcap.exceptions import McapError
 from mcap.opcode import Opcode
 from mcap.records import Channel, Schema, Statistics
 
-from halo_impact_detector.common.errors import HaloError
-from halo_impact_detector.recordings.bags.storage import Topic, cut_short
+from halo_impact_detector.recordings.bags.storage import Topic, allowed, cut_short
 from halo_impact_detector.recordings.notes import Notes
 
 MAGIC = b"\x89MCAP0\r\n"
-MAX_RECORD = 512 * 2**20
-"""Most bytes in one chunk, packed or unpacked."""
-_RECORD, _MESSAGE, _CHUNK = (struct.Struct(form) for form in ("<BQ", "<H4xQ8x", "<16xQ4xI"))
+_RECORD, _MESSAGE_RECORD, _CHUNK = map(struct.Struct, ("<BQ", "<xQH4xQ8x", "<16xQ4xI"))
 _FOOTER = struct.Struct("<BQQ12x8s")
 _CONTENT = (Opcode.SCHEMA, Opcode.CHANNEL, Opcode.MESSAGE, Opcode.CHUNK, Opcode.STATISTICS)
 _DAMAGE = (McapError, struct.error, ValueError, RuntimeError, EOFError, zstandard.ZstdError)
@@ -42,32 +38,42 @@ class McapFile:
     def messages(self, topic: Topic, notes: Notes) -> Iterator[tuple[int, bytes]]:
         """Yield a topic's times of receipt in nanoseconds, and its serialised messages."""
         channels, message = _Channels(), int(Opcode.MESSAGE)
+        head, skip = _MESSAGE_RECORD.unpack_from, _MESSAGE_RECORD.size
         wanted: set[int] = set()
-        try:
-            for opcode, body in self._records(len(MAGIC), notes):
-                if opcode == message:
-                    channel, received = _MESSAGE.unpack_from(body)
+        for records in self._runs(len(MAGIC), notes):
+            end, size = 0, len(records)
+            try:
+                while end < size:  # This loop is most of the time that a bag takes to read.
+                    if records[end] != message:
+                        opcode, body, end = _record(records, end)
+                        channels.learn(opcode, body)
+                        wanted = {key for key, value in channels.topics.items() if value == topic}
+                        continue
+                    length, channel, received = head(records, end)
+                    start, end = end + skip, end + 9 + length
+                    if not start <= end <= size:
+                        raise EOFError
                     if channel in wanted:
-                        yield received, bytes(body[_MESSAGE.size :])
-                else:
-                    channels.learn(opcode, body)
-                    wanted = {key for key, value in channels.topics.items() if value == topic}
-        except _DAMAGE:
-            notes.add(cut_short(self._path.name))
+                        yield received, records[start:end]
+            except _DAMAGE:
+                notes.add(cut_short(self._path.name))
 
     def _count(self, start: int, notes: Notes) -> Counter[Topic]:
         channels = _Channels()
         seen: Counter[int] = Counter()
-        try:
-            for opcode, body in self._records(start, notes):
-                if opcode == Opcode.MESSAGE:
-                    seen[_MESSAGE.unpack_from(body)[0]] += 1
-                elif opcode == Opcode.STATISTICS and not seen:
-                    seen.update(Statistics.read(_stream(body)).channel_message_counts)
-                else:
-                    channels.learn(opcode, body)
-        except _DAMAGE:
-            notes.add(cut_short(self._path.name))
+        for records in self._runs(start, notes):
+            end = 0
+            try:
+                while end < len(records):
+                    opcode, body, end = _record(records, end)
+                    if opcode == Opcode.MESSAGE:
+                        seen[int.from_bytes(body[:2], "little")] += 1
+                    elif opcode == Opcode.STATISTICS and not seen:
+                        seen.update(Statistics.read(_stream(body)).channel_message_counts)
+                    else:
+                        channels.learn(opcode, body)
+            except _DAMAGE:
+                notes.add(cut_short(self._path.name))
         counts: Counter[Topic] = Counter()
         for key, topic in channels.topics.items():
             counts[topic] += seen[key]
@@ -82,52 +88,41 @@ class McapFile:
             opcode, _, start, magic = _FOOTER.unpack(file.read())
         return start if opcode == Opcode.FOOTER and magic == MAGIC and start < size else 0
 
-    def _records(self, start: int, notes: Notes) -> Iterator[tuple[int, memoryview]]:
-        """Yield the records of interest, with those inside chunks in place of the chunks."""
+    def _runs(self, start: int, notes: Notes) -> Iterator[bytes]:
+        """Yield the bytes of each chunk's records, and of each useful one outside a chunk."""
         with self._path.open("rb") as file:
             size = file.seek(0, io.SEEK_END)
             file.seek(start)
-            while (head := _RECORD.unpack(file.read(_RECORD.size)))[0] != Opcode.FOOTER:
-                opcode, length = head[0], min(head[1], size - file.tell())
-                if opcode == 0:
-                    raise EOFError
+            while len(head := file.read(_RECORD.size)) == _RECORD.size and head[0]:
+                opcode, length = _RECORD.unpack(head)
+                length = min(length, size - file.tell())
+                if opcode == Opcode.FOOTER:
+                    return
                 if opcode not in _CONTENT:
                     file.seek(length, io.SEEK_CUR)
-                elif opcode == Opcode.CHUNK:
+                elif opcode != Opcode.CHUNK:
+                    yield head + file.read(allowed(length, self._path.name))
+                else:
                     try:
-                        yield from _inner_records(self._unpack(self._read(file, length)))
+                        yield self._unpack(memoryview(file.read(allowed(length, self._path.name))))
                     except _DAMAGE:
                         notes.add(cut_short(self._path.name))
-                elif length == head[1]:
-                    yield opcode, self._read(file, length)
-                else:
-                    raise EOFError
+        notes.add(cut_short(self._path.name))
 
-    def _read(self, file: BinaryIO, length: int) -> memoryview:
-        return memoryview(file.read(self._allowed(length)))
-
-    def _unpack(self, chunk: memoryview) -> memoryview:
+    def _unpack(self, chunk: memoryview) -> bytes:
         """Return as much of a chunk's records as is there."""
         size, name_length = _CHUNK.unpack_from(chunk)
         name_end = _CHUNK.size + name_length
         compression, data = bytes(chunk[_CHUNK.size : name_end]), chunk[name_end + 8 :]
         if compression == b"zstd":
             reader = zstandard.ZstdDecompressor().stream_reader(data, read_across_frames=True)
-            return memoryview(reader.read(self._allowed(size)))
+            return reader.read(allowed(size, self._path.name))
         if compression == b"lz4":
             unpacker = lz4.frame.LZ4FrameDecompressor()
-            return memoryview(unpacker.decompress(data, max_length=self._allowed(size)))
+            return bytes(unpacker.decompress(data, max_length=allowed(size, self._path.name)))
         if compression:
             raise ValueError("unknown compression")
-        return data
-
-    def _allowed(self, length: int) -> int:
-        if length > MAX_RECORD:
-            raise HaloError(
-                f"{self._path.name} has a chunk of {length >> 20:,} MiB, and the limit is "
-                f"{MAX_RECORD >> 20} MiB. Write it again in smaller chunks, with `mcap compress`."
-            )
-        return length
+        return bytes(data)
 
 
 class _Channels:
@@ -149,14 +144,13 @@ class _Channels:
             self.topics[channel.id] = Topic(channel.topic, kind)
 
 
-def _inner_records(records: memoryview) -> Iterator[tuple[int, memoryview]]:
-    end = 0
-    while end < len(records):
-        opcode, length = _RECORD.unpack_from(records, end)
-        start, end = end + _RECORD.size, end + _RECORD.size + length
-        if end > len(records) or opcode == 0:
-            raise EOFError
-        yield opcode, records[start:end]
+def _record(records: bytes, at: int) -> tuple[int, memoryview, int]:
+    """Return the opcode and the body of the record that starts `at`, and where it ends."""
+    opcode, length = _RECORD.unpack_from(records, at)
+    start, end = at + _RECORD.size, at + _RECORD.size + length
+    if end > len(records) or opcode == 0:
+        raise EOFError
+    return opcode, memoryview(records)[start:end], end
 
 
 def _stream(body: memoryview) -> ReadDataStream:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from halo_impact_detector.recordings.mapping.correction import Correction
+from halo_impact_detector.recordings.mapping.frames import frame_named, is_other_device
 from halo_impact_detector.recordings.mapping.heading import with_heading
 from halo_impact_detector.recordings.mapping.moved_imu import MovedImu
 from halo_impact_detector.recordings.mapping.schema import Columns
@@ -15,7 +16,12 @@ from halo_impact_detector.samples import Samples
 def finished(source: Source, columns: Columns, notes: Notes) -> Source:
     """Correct a source, derive what it lacks, and carry its IMU's data to the robot's IMU."""
     robot, correct = source.robot, Correction(columns, source.robot)
-    frame = columns.imu_frame or source.imu_frame
+    frame = columns.imu_frame or frame_named(robot, source.imu_name)
+    if frame is None and is_other_device(source.imu_name):
+        notes.add(
+            f"The IMU is {source.imu_name}, a camera's or a lidar's that {robot.name}'s model "
+            f"lacks, and is taken to be at {robot.imu}. Record the robot's own IMU."
+        )
     frame = None if frame == robot.imu else frame
     if frame and (joints := MovedImu(robot, frame).joints) and not columns.imu_frame:
         notes.add(
@@ -28,4 +34,4 @@ def finished(source: Source, columns: Columns, notes: Notes) -> Source:
         chunks = chunks if source.has_heading else with_heading(chunks)
         return map(MovedImu(robot, frame), chunks) if frame else chunks
 
-    return Source(robot, read)
+    return Source(robot, read, origin=source.origin)

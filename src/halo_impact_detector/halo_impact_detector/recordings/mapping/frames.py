@@ -1,9 +1,7 @@
 """Which frame of the robot's model an IMU's data is in, going by the name that comes with it."""
 
 import re
-from functools import lru_cache
 
-from halo_impact_detector.robots.model_files import read_tree
 from halo_impact_detector.robots.robot import Robot
 from halo_impact_detector.robots.tree import Link
 
@@ -12,12 +10,6 @@ _ALIASES = {"secondary": "torso"}
 """Unitree publishes the torso's IMU as secondary_imu."""
 _NOT_ON_THE_ROBOT = ("world", "odom", "map")
 _OTHER_DEVICE = re.compile(r"camera|lidar|livox|mid360|realsense|d4[35]5|zed|ouster", re.IGNORECASE)
-_tree = lru_cache(maxsize=8)(read_tree)
-
-
-def model_frames(robot: Robot) -> dict[str, Link]:
-    """Return the links, bodies and sites of the robot's model."""
-    return _tree(robot.model_path).frames
 
 
 def frame_named(robot: Robot, name: str) -> str | None:
@@ -27,7 +19,7 @@ def frame_named(robot: Robot, name: str) -> str | None:
         return robot.imu
     if robot.biped is None or last in _NOT_ON_THE_ROBOT:
         return None
-    frames = model_frames(robot)
+    frames = robot.frames
     if last in frames:
         return last
     words = _words(name)
@@ -45,7 +37,7 @@ def remoteness(robot: Robot, name: str) -> int:
         return 4 if is_other_device(name) else 2
     if frame == robot.imu or robot.biped is None:
         return 0
-    return 3 if joints_between(model_frames(robot)[frame], robot.biped.imu) else 1
+    return 3 if joints_between(robot.frames[frame], robot.biped.imu) else 1
 
 
 def is_other_device(name: str) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.common.errors import HaloError, unknown
 from halo_impact_detector.common.rotations import from_rotation_vector, inverse, multiply, rotate
-from halo_impact_detector.recordings.mapping.frames import frame_named, joints_between, model_frames
+from halo_impact_detector.recordings.mapping.frames import frame_named, joints_between
 from halo_impact_detector.recordings.velocities import Slope
 from halo_impact_detector.robots.robot import Robot
 from halo_impact_detector.robots.tree import Link, pose
@@ -19,7 +19,7 @@ class MovedImu:
     """Call it with one stream's consecutive (T,) samples, whose IMU data is in the frame `name`."""
 
     def __init__(self, robot: Robot, name: str) -> None:
-        frames, frame = model_frames(robot), frame_named(robot, name)
+        frames, frame = robot.frames, frame_named(robot, name)
         if frame is None or robot.biped is None:
             raise unknown("IMU frame", name, sorted(frames, key=lambda f: "imu" not in f.lower()))
         self._target = robot.biped.imu

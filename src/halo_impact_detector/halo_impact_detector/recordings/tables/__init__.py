@@ -1,1 +1,1 @@
-"""Recordings with one row a sample: CSV files and NumPy archives."""
+"""Recordings with one row a sample: each format gives named columns, and one reader uses them."""

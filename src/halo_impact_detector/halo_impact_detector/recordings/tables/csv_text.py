@@ -2,11 +2,13 @@
 
 import codecs
 import csv
+import re
 from collections.abc import Callable, Iterator
 from itertools import islice
 from pathlib import Path
 
 from halo_impact_detector.common.errors import HaloError
+from halo_impact_detector.recordings.source import FORMATS
 
 MAX_LINE = 2**17
 """Most characters in a line."""
@@ -19,15 +21,19 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SEPARATORS = ",;\t| "
+_NUMBER = re.compile(r"\s*[-+\u2212]?[\d.,]+(?:[eE][-+]?\d+)?\s*")
 
 
 class CsvText:
-    """A file's header and rows. The header is the first line that `is_header` accepts."""
+    """A file's header and rows.
+
+    The header is the first line that `is_header` accepts, or else the one above the first numbers.
+    """
 
     def __init__(self, path: Path, is_header: Callable[[list[str]], bool]) -> None:
         self._path, self._encoding = path, _encoding(path)
         self.header: list[str] = []
-        """Empty if no line was accepted."""
+        """Empty if the file has neither."""
         self.widest: list[str] = []
         """The first of the top lines that has most cells."""
         self._separator, self._skip = ",", 0
@@ -41,6 +47,21 @@ class CsvText:
                     return
                 if separator != " " and len(cells) > len(self.widest):
                     self.widest = cells
+        self._find_numbers()
+
+    def _find_numbers(self) -> None:
+        above = ""
+        for number, line in enumerate(islice(self._lines(), MAX_PREAMBLE + 1)):
+            for separator in _SEPARATORS[1:-1] + ", ":
+                cells = _split(line, separator)
+                filled = [cell for cell in cells if cell.strip()]
+                if sum(bool(_NUMBER.fullmatch(cell)) for cell in filled) > max(2, len(filled) / 2):
+                    titles = [cell.strip() for cell in _split(above.lstrip("#%"), separator)]
+                    if len(titles) not in (len(cells), len(cells) - 1):
+                        titles = [f"column[{at}]" for at in range(len(cells) - (not cells[-1]))]
+                    self.header, self._separator, self._skip = titles, separator, number
+                    return
+            above = line if line.strip(_SEPARATORS) else above
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """Yield each row's line number and cells, less comments, blanks and repeated headers."""
@@ -73,14 +94,14 @@ def _split(line: str, separator: str) -> list[str]:
 def _encoding(path: Path) -> str:
     with path.open("rb") as file:
         head = file.read(2**16)
-    if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
-        raise HaloError("This is a workbook or a compressed file. Save or unpack it as CSV.")
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
     for start, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
         if head[start::2].count(0) > len(head) // 4 > head[1 - start :: 2].count(0):
             return encoding
+    if len(re.findall(rb"[\x01-\x08\x0e-\x19]", head)) > len(head) / 50:
+        raise HaloError(f"It is binary, and in no format that HALO knows. {FORMATS}")
     try:
         codecs.getincrementaldecoder("utf-8")().decode(head)
     except UnicodeDecodeError:
