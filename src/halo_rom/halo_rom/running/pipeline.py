@@ -1,12 +1,13 @@
 """The detector and the monitor in one process, for replays and runs without ROS."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from halo_impact_detector.detection.detector import Detector
-from halo_impact_detector.events import Touchdown
+from halo_impact_detector.events import Frame, Touchdown
 from halo_impact_detector.robots.robot import Robot
 from halo_impact_detector.samples import Samples
 from halo_rom.model.bundle import Bundle
@@ -26,6 +27,8 @@ class Pipeline:
         self.detector, self.monitor = Detector(robot), Monitor(bundle)
         self.start = math.nan
         """The time of the first sample."""
+        self.listeners: list[Callable[[Frame | Judgement | None, Status], None]] = []
+        """Each hears every status in order, with the frame or the step that brought it."""
         self._reported = self.monitor.status
         self._frame_time = math.nan
         self._step_levels = dict.fromkeys(Level, 0)
@@ -46,7 +49,7 @@ class Pipeline:
         for event in self.detector.update(samples)[0]:
             if isinstance(event, Touchdown):
                 judgement = self.monitor.on_touchdown(event)
-                results += self._change(self.monitor.status)
+                results += self._change(self.monitor.status, judgement)
                 if judgement is not None:
                     results.append(judgement)
                     self._step_levels[self.monitor.status.level] += 1
@@ -55,7 +58,7 @@ class Pipeline:
                 if event.time - self._frame_time > LONGEST_GAP:
                     results += self._change(self.monitor.on_silence(LONGEST_GAP))
                 self._frame_time = event.time
-                results += self._change(self.monitor.on_frame(event))
+                results += self._change(self.monitor.on_frame(event), event)
         return results
 
     def summary(self) -> dict[str, Any]:
@@ -72,7 +75,9 @@ class Pipeline:
             "alarms": list(self._alarms),
         }
 
-    def _change(self, status: Status) -> list[Status]:
+    def _change(self, status: Status, cause: Frame | Judgement | None = None) -> list[Status]:
+        for listener in self.listeners:
+            listener(cause, status)
         if (status.level, status.reason) == (self._reported.level, self._reported.reason):
             return []
         self._reported, time = status, round(status.time - self.start, 6)
