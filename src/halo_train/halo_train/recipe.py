@@ -17,17 +17,26 @@ _RECIPES = Path(__file__).parent / "recipes"
 class Recipe:
     """The defaults suit a biped. `recipes/<robot>.yaml` overrides them, preset by preset."""
 
-    clean_starts: int = 1536
-    """Rollouts from the paper's random starts without sensor noise."""
-    start_seconds: float = 3.0
-    pushed: int = 1536
-    """Rollouts with sensor noise, from the same starts and then pushed again and again."""
-    pushes: int = 4
-    """Pushes in each of them."""
-    push_share: float = 0.62
+    clean_starts: int = 256
+    """Rollouts of the ideal robot from the paper's random starts, without sensor noise."""
+    start_seconds: float = 4.0
+    driven: int = 1024
+    """Undisturbed rollouts. Like all that follow, of flawed robots under a joystick."""
+    drive_seconds: float = 10.0
+    faulty: int = 1024
+    """Rollouts in which a leg's encoder slips or its motor weakens."""
+    pushed: int = 4096
+    """Rollouts that are pushed again and again."""
+    pushes: int = 6
+    """Pushes in each of them, unless it falls first."""
+    push_share: float = 0.75
     """Their forces are uniform up to this share of the level at which half of trials fall."""
     push_interval: tuple[float, float] = (1.8, 2.6)
     """Seconds between pushes."""
+    timestep: float = 0.004
+    """Physics step of these rollouts, s. Scores are always taken at the simulator's own."""
+    flawed: bool = True
+    """False keeps the ideal robot at its usual command, as in the paper."""
     push_limit_trials: int = 384
     """Trials that find that level."""
 
@@ -94,11 +103,12 @@ class Recipe:
         recipe = replace(self, chosen=tuple(chosen), **chosen)
         if rollouts is None:
             return recipe
-        pushed = round(rollouts * self.pushed / (self.pushed + self.clean_starts))
+        kinds = {name: getattr(self, name) for name in ("driven", "faulty", "pushed")}
+        share = rollouts / (self.clean_starts + sum(kinds.values()))
+        counts: dict[str, Any] = {name: int(share * count) for name, count in kinds.items()}
         trials = min(self.push_limit_trials, max(rollouts, 32))
-        return replace(
-            recipe, pushed=pushed, clean_starts=rollouts - pushed, push_limit_trials=trials
-        )
+        rest = rollouts - sum(counts.values())
+        return replace(recipe, clean_starts=rest, push_limit_trials=trials, **counts)
 
 
 def load_recipe(robot: str, preset: str = "default") -> Recipe:
@@ -114,7 +124,11 @@ def load_recipe(robot: str, preset: str = "default") -> Recipe:
 
 
 _PAPER: dict[str, Any] = {
+    "driven": 0,
+    "faulty": 0,
     "pushed": 0,
+    "timestep": 0.002,
+    "flawed": False,
     "stride_map": True,
     "later_windows": 0.0,
     "clean_weight": 1.0,

@@ -36,7 +36,7 @@ def test_a_dataset_comes_back_as_it_was_saved(tmp_path):
         ("trials.npz", "PK\x03\x04", "damaged"),
         ("trials.npz", "", "damaged"),
         ("dataset.json", "[]", "damaged"),
-        ("dataset.json", json.dumps({"format_version": 2, "info": {}, "shards": []}), "Upgrade"),
+        ("dataset.json", json.dumps({"format_version": 99, "info": {}, "shards": []}), "Upgrade"),
     ],
 )
 def test_a_damaged_or_newer_dataset_is_refused(tmp_path, file, content, cause):

@@ -2,7 +2,7 @@
 
 import copy
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,10 +13,11 @@ import onnxruntime
 from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.common.json_values import plain
-from halo_impact_detector.robots.robot import Robot
+from halo_impact_detector.robots.robot import Robot, load_robot
 from halo_rom.model import bundle_files
-from halo_rom.model.normalisation import Normalisation
-from halo_rom.model.region import Region
+from halo_rom.model.gait_model import Forecast, GaitModel
+from halo_rom.model.legs import Soles
+from halo_rom.model.manifest import Manifest
 
 HORIZON = 9
 """Steps that a prediction looks ahead."""
@@ -49,48 +50,86 @@ class Bundle:
 
     def __init__(self, manifest: Mapping[str, Any], files: Mapping[str, bytes]) -> None:
         self.manifest: dict[str, Any] = plain(manifest)
+        """As it is stored. HALO itself reads `info`."""
         self.files = dict(files)
         """Networks and attachments by name, such as "encoder.onnx" and "evaluation.json"."""
-        self.robot = str(manifest["robot"])
-        self.feet = tuple(manifest["feet"])
-        self.state_names = tuple(manifest["state_names"])
-        self.steps_per_return = int(manifest["steps_per_return"])
+        self.info = info = Manifest.read(self.manifest)
+        self.robot, self.feet, self.state_names = info.robot, info.feet, info.state_names
+        self.steps_per_return = info.steps_per_return
         """Touchdowns that one application of the latent map advances: 2 for a stride map."""
-        self.region = Region.from_json(manifest["region"])
-        self.normalisation = Normalisation.from_json(manifest["normalisation"])
+        self.region, self.normalisation = info.region, info.normalisation
         self._sessions = {
             name.removesuffix(".onnx"): _session(data)
             for name, data in files.items()
             if name.endswith(".onnx") and name != POLICY
         }
+        soles = Soles(self.load_robot(), self.state_names) if info.has_landings else None
+        self.model = GaitModel(info, self._sessions, soles)
+        self._columns = {len(names): self._places(names) for names in info.builds.values()}
 
     def encode(self, states: Array, feet: Array | int = 0) -> Array:
-        """Return the (..., nz) latent states of (..., nx) pre-impact states."""
-        return self._run("encoder", "state", states, feet)
+        """Return the (..., nz) latent states of (..., nx) pre-impact states, in the usual gait."""
+        states = self.select(states)
+        feet, context = self._usual(states, feet)
+        return self.model.encode(self.model.rows(states, feet), feet, context)
 
     def advance(self, latent: Array) -> Array:
-        """Apply the latent Poincare map to (..., nz) latent states."""
-        return self._run("dynamics", "latent", latent, None)
+        """Apply the usual gait's latent Poincare map to (..., nz) latent states."""
+        latent = self._latent(latent)
+        return self.model.advance(latent, self._usual(latent, 0)[1])
 
     def decode(self, latent: Array, feet: Array | int = 0) -> Array:
-        """Return the (..., nx) pre-impact states of (..., nz) latent states."""
-        return self._run("decoder", "latent", latent, feet)
+        """Return the (..., nx) pre-impact states of (..., nz) latent states, in the usual gait."""
+        latent = self._latent(latent)
+        feet, context = self._usual(latent, feet)
+        rows = self.model.decode(latent, feet, context)
+        return self.model.physical(rows, feet)[..., : len(self.state_names)]
 
     def contains(self, states: Array, feet: Array | int = 0) -> Array:
-        """Return whether each of the (..., nx) states lies in the region."""
+        """Return whether each of the (..., nx) states lies in the usual gait's region."""
         return self.region.ratio(self.encode(states, feet)) <= 1
 
     def predict(self, state: Array, foot: int = 0, steps: int = HORIZON) -> Prediction:
-        """Return the returns that follow one (nx,) pre-impact state."""
-        return self.predict_latent(self.encode(state, foot), foot, steps)
+        """Return the returns that follow one (nx,) pre-impact state, in the usual gait."""
+        states = self.select(state)[None]
+        feet, context = self._usual(states, foot)
+        forecast = self.model.forecast(self.model.rows(states, feet), feet, context, steps)
+        return self.prediction(forecast, np.asarray(state))
 
-    def predict_latent(self, latent: Array, foot: int = 0, steps: int = HORIZON) -> Prediction:
-        """Return the returns that follow one (nz,) latent state."""
-        path = np.empty((steps, len(latent)))
-        for step in range(steps):
-            latent = path[step] = self.advance(latent)
-        feet = (foot + self.steps_per_return * np.arange(1, steps + 1)) % len(self.feet)
-        return Prediction(path, self.decode(path, feet), feet)
+    def prediction(self, forecast: Forecast, state: Array) -> Prediction:
+        """Return the forecast of one touchdown. What the model leaves out stays as in `state`."""
+        latent, feet, landings = forecast.latent[0], forecast.feet[0, 1:], forecast.landings
+        own = self.model.physical(forecast.rows[0, 1:], feet)[:, : len(self.state_names)]
+        states = self.widen(own, state)
+        if landings is None:
+            return Prediction(latent[1:], states, feet)
+        radii = self.model.radii(latent[0], len(feet))
+        return Prediction(latent[1:], states, feet, landings[0, :, :3], landings[0, :, 3], radii)
+
+    def select(self, states: Array) -> Array:
+        """Return the values in `state_names` of a robot's whole (..., n) states."""
+        states, size = np.asarray(states, float), len(self.state_names)
+        if states.shape[-1:] == (size,):
+            return states
+        if not self.takes(states.shape[-1:]):
+            raise HaloError(f"A state of this bundle has {size} values, not shape {states.shape}.")
+        return states[..., self._columns[states.shape[-1]]]
+
+    def takes(self, shape: tuple[int, ...]) -> bool:
+        """Return whether one state of this shape can be of a robot that the bundle fits."""
+        return len(shape) == 1 and (shape[0] == len(self.state_names) or shape[0] in self._columns)
+
+    def widen(self, values: Array, rest: Array) -> Array:
+        """Undo `select` on (..., nx) values, and fill up from one whole state."""
+        if len(rest) == len(self.state_names):
+            return values
+        whole = np.tile(rest, (*values.shape[:-1], 1))
+        whole[..., self._columns[len(rest)]] = values
+        return whole
+
+    def load_robot(self) -> Robot:
+        """Return the robot that the bundle keeps, or else the built-in one of its name."""
+        return load_robot(next(iter(self.info.builds)))
 
     def session(self, name: str) -> onnxruntime.InferenceSession | None:
         """Return the network stored as `name`.onnx, if there is one."""
@@ -122,24 +161,34 @@ class Bundle:
         bundle_files.write(Path(folder), self.manifest, self.files)
 
     def require(self, robot: Robot) -> None:
-        """Raise HaloError unless the bundle was fitted for this robot."""
-        if self.robot != robot.name or self.state_names != tuple(robot.state_names):
+        """Raise HaloError unless the bundle fits this robot."""
+        if robot.name not in self.info.builds or set(self.state_names) - set(robot.state_names):
             raise HaloError(
                 f"The bundle is for the robot '{self.robot}' with {len(self.state_names)} state "
                 f"values, not for '{robot.name}' with {len(robot.state_names)}. "
                 "Make one for this robot with `halo build` or `halo fit`."
             )
 
-    def _run(self, network: str, port: str, values: Array, feet: Array | int | None) -> Array:
-        values = np.asarray(values, np.float32)
-        size = len(self.state_names if port == "state" else self.region.z_star)
-        if values.shape[-1:] != (size,):
-            raise HaloError(f"A {port} of this bundle has {size} values, not shape {values.shape}.")
-        inputs = {port: values.reshape(-1, size)}
-        if feet is not None:
-            inputs["foot"] = np.full(values.shape[:-1], feet, np.float32).reshape(-1, 1)
-        output = self._sessions[network].run(None, inputs)[0]
-        return np.asarray(output.reshape(*values.shape[:-1], output.shape[1]), float)
+    def for_robot(self, robot: Robot) -> "Bundle":
+        """Return the bundle, ready for the states of this robot with the joints that it has."""
+        self.require(robot)
+        bundle, names = copy.copy(self), robot.state_names
+        bundle._columns = self._columns | {len(names): self._places(names)}
+        return bundle
+
+    def _places(self, names: Sequence[str]) -> Array:
+        return np.array([names.index(name) for name in self.state_names])
+
+    def _latent(self, latent: Array) -> Array:
+        latent, size = np.asarray(latent, float), len(self.region.z_star)
+        if latent.shape[-1:] != (size,):
+            raise HaloError(f"A latent of this bundle has {size} values, not shape {latent.shape}.")
+        return latent
+
+    def _usual(self, values: Array, feet: Array | int) -> tuple[Array, Array]:
+        sides = np.broadcast_to(feet, values.shape[:-1]).astype(int).clip(0, len(self.feet) - 1)
+        sides = np.asarray(sides)
+        return sides, self.info.usual_context[sides]
 
 
 def bundle_folder(source: str | Path) -> Path:
@@ -162,6 +211,15 @@ def shipped_bundles() -> list[str]:
     return sorted(path.parent.name for path in _SHIPPED.glob(f"*/{bundle_files.MANIFEST}"))
 
 
+def default_bundle(robot: Robot) -> str | None:
+    """Return the shipped bundle that suits a robot under an unknown controller, if any does."""
+    manifests = {name: bundle_files.read_manifest(_SHIPPED / name) for name in shipped_bundles()}
+    general = (
+        name for name, entries in manifests.items() if robot.name in entries.get("builds", ())
+    )
+    return next(general, robot.name if robot.name in manifests else None)
+
+
 def load_bundle(source: str | Path, robot: Robot | None = None) -> Bundle:
     """Load a bundle's folder, or a shipped bundle by name, such as "g1".
 
@@ -181,7 +239,7 @@ def load_bundle(source: str | Path, robot: Robot | None = None) -> Bundle:
         raise bundle_files.damaged(folder, cause) from error
     if robot is not None:
         try:
-            bundle.require(robot)
+            return bundle.for_robot(robot)
         except HaloError as error:
             raise HaloError(f"{folder}: {error}") from None
     return bundle

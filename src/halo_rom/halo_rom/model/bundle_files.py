@@ -15,8 +15,8 @@ from halo_impact_detector.common.atomic import replacing
 from halo_impact_detector.common.errors import HaloError
 
 MANIFEST = "manifest.json"
-FORMAT_VERSION = 1
-_STORED_NAME = re.compile(r"[\w-]+\.[0-9a-f]{8}\.(onnx|json)")
+FORMAT_VERSION = 2
+_STORED_NAME = re.compile(r"[\w-]+\.[0-9a-f]{8}\.(onnx|json|yaml|xml|urdf)")
 _NUMBER_LIST = re.compile(r"\[\n[-+.,\deE\s]*\]")
 
 
@@ -47,8 +47,8 @@ def write(folder: Path, manifest: Mapping[str, Any], files: Mapping[str, bytes])
             path.unlink()
 
 
-def read(folder: Path) -> tuple[dict[str, Any], dict[str, bytes]]:
-    """Return a bundle's manifest and its files by name, each checked against its checksum."""
+def read_manifest(folder: Path) -> dict[str, Any]:
+    """Return a bundle's manifest as it is stored, if this HALO knows its version."""
     if not (folder / MANIFEST).is_file():
         raise HaloError(
             f"There is no bundle at {folder}: it has no {MANIFEST}. "
@@ -56,11 +56,20 @@ def read(folder: Path) -> tuple[dict[str, Any], dict[str, bytes]]:
         )
     try:
         manifest = json.loads((folder / MANIFEST).read_bytes())
-        if manifest["format_version"] != FORMAT_VERSION:
+        if manifest["format_version"] not in range(1, FORMAT_VERSION + 1):
             raise HaloError(
                 f"The bundle {folder} has format {manifest['format_version']}, and this HALO "
-                f"reads {FORMAT_VERSION}. Upgrade HALO."
+                f"reads up to {FORMAT_VERSION}. Upgrade HALO."
             )
+    except (ValueError, KeyError, TypeError) as error:
+        raise damaged(folder, f"{MANIFEST} is no bundle manifest ({error!r})") from error
+    return dict(manifest)
+
+
+def read(folder: Path) -> tuple[dict[str, Any], dict[str, bytes]]:
+    """Return a bundle's manifest and its files by name, each checked against its checksum."""
+    manifest = read_manifest(folder)
+    try:
         listing = {name: (e["file"], e["sha256"]) for name, e in manifest.pop("files").items()}
         paths = {name: folder / Path(file).name for name, (file, _) in listing.items()}
     except (ValueError, KeyError, TypeError, AttributeError) as error:

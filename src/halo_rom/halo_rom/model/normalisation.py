@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from halo_impact_detector.common.arrays import Array
+from halo_rom.model.legs import STEP_SIGNS
 
 
 @dataclass(frozen=True)
@@ -27,15 +28,26 @@ class Normalisation:
 
     def apply(self, states: Array, feet: Array | int) -> Array:
         """Normalise (..., nx) states of the (...,) feet that land."""
-        order = np.broadcast_to(self.index[feet], states.shape)
-        mirrored = self.sign[feet] * np.take_along_axis(states, order, axis=-1)
+        mirrored = self.sign[feet] * self._permuted(states, feet)
         return np.asarray((mirrored - self.mean[feet]) / self.scale)
 
     def undo(self, normalised: Array, feet: Array | int) -> Array:
         """Return the states that `apply` maps to `normalised`."""
         mirrored = self.sign[feet] * (normalised * self.scale + self.mean[feet])
-        order = np.broadcast_to(self.index[feet], mirrored.shape)
-        return np.take_along_axis(mirrored, order, axis=-1)
+        return self._permuted(mirrored, feet)
+
+    def _permuted(self, values: Array, feet: Array | int) -> Array:
+        first = np.equal(feet, 0)[..., None]
+        return np.where(first, values[..., self.index[0]], values[..., self.index[-1]])
+
+    def with_step(self, mean: Array, scale: Array) -> "Normalisation":
+        """Return the normalisation of states followed by steps of (F, 4) means and (4,) scales."""
+        size, feet = len(self.scale), np.arange(len(self.index))[:, None]
+        places = np.tile(size + np.arange(len(STEP_SIGNS)), (len(feet), 1))
+        added = (places, np.power(STEP_SIGNS, feet), mean, scale)
+        names = (field.name for field in fields(self))
+        parts = zip(names, added, strict=True)
+        return self.from_json({n: np.hstack([getattr(self, n), more]) for n, more in parts})
 
     def to_json(self) -> dict[str, Any]:
         """Return the manifest's entry."""

@@ -1,13 +1,17 @@
 """What the latent model makes of each touchdown."""
 
 import math
-from dataclasses import dataclass
+from collections import deque
+from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
 from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.events import Touchdown
 from halo_rom.model.bundle import HORIZON, Bundle, Prediction
+
+_nothing = partial(np.zeros, 0)
 
 
 @dataclass(frozen=True)
@@ -25,47 +29,67 @@ class Judgement:
     surprise: float
     """RMS gap between the state and its one-step prediction. NaN if none was made."""
     prediction: Prediction
-    deviation: Array | None = None
-    """(nx,) the state less that of the steady gait, in normalised units and the state's order."""
+    deviation: Array = field(default_factory=_nothing)
+    """(nx,) the state less that of the present gait, in normalised units and the state's order."""
+    rows: Array = field(default_factory=_nothing)
+    """(2, n) the touchdown's normalised row, and its departure from the present gait's."""
+    context: Array = field(default_factory=_nothing)
+    """(nc,) the present gait, as the landing foot sees it."""
 
 
 class Judge:
-    """Judges consecutive touchdowns, each against the prediction made from an earlier one."""
+    """Judges consecutive touchdowns, each in the context of the last few."""
 
     def __init__(self, bundle: Bundle, horizon: int = HORIZON) -> None:
         self._bundle, self._horizon = bundle, horizon
         self._expected: dict[int, Array] = {}
+        self._past: deque[tuple[Array, int]] = deque(maxlen=bundle.info.context.history)
+        self.forget()
 
     def forget(self) -> None:
-        """Drop the open predictions, because the run of steps has broken off."""
+        """Drop the context and the open predictions, because the run of steps has broken off."""
         self._expected.clear()
+        self._past.clear()
+        self._time = math.nan
 
     def __call__(self, touchdown: Touchdown) -> Judgement:
-        """Judge a touchdown whose state is finite and of the bundle's size."""
-        bundle, state, foot = self._bundle, touchdown.state, touchdown.foot
+        """Judge a touchdown whose state is finite and of a size that the bundle takes."""
+        bundle, model, foot = self._bundle, self._bundle.model, touchdown.foot
         if touchdown.after_gap:
             self.forget()
-        latent = bundle.encode(state, foot)
-        prediction = bundle.predict_latent(latent, foot, self._horizon)
+        feet, seconds, self._time = np.array([foot]), touchdown.time - self._time, touchdown.time
+        rows = model.rows(bundle.select(touchdown.state)[None], feet, seconds)
+        context = self._context(rows[0], foot)
+        forecast = model.forecast(rows, feet, context, self._horizon)
         expected = self._expected.pop(foot, None)
-        self._expected[int(prediction.feet[0])] = prediction.states[0]
+        self._expected[int(forecast.feet[0, 1])] = forecast.rows[0, 1]
+        row, latent, scaling = rows[0], forecast.latent[0, 0], bundle.normalisation
+        departure, size = row - model.gait(feet, context)[0], len(scaling.scale)
+        deviation = (scaling.sign[foot] * departure[:size])[scaling.index[foot]]
         ratio = float(bundle.region.ratio(latent)) if bundle.region.c_star > 0 else math.nan
         return Judgement(
             touchdown=touchdown,
             latent=latent,
             ratio=ratio,
             in_roa=ratio <= 1,
-            reconstruction_error=normalised_gap(bundle, state, bundle.decode(latent, foot), foot),
-            surprise=math.nan
-            if expected is None
-            else normalised_gap(bundle, state, expected, foot),
-            prediction=prediction,
-            deviation=(state - bundle.decode(bundle.region.z_star, foot))
-            / bundle.normalisation.scale[bundle.normalisation.index[foot]],
+            reconstruction_error=state_gap(bundle, row - forecast.rows[0, 0]),
+            surprise=math.nan if expected is None else state_gap(bundle, row - expected),
+            prediction=bundle.prediction(forecast, touchdown.state),
+            deviation=bundle.widen(deviation, np.zeros(len(touchdown.state))),
+            rows=np.array([row, departure]),
+            context=context[0],
         )
 
+    def _context(self, row: Array, foot: int) -> Array:
+        self._past.appendleft((row, foot))
+        history = self._bundle.info.context.history
+        rows, sides = np.zeros((1, history, len(row))), np.zeros((1, history))
+        for slot, (earlier, side) in enumerate(self._past):
+            rows[0, slot], sides[0, slot] = earlier, 1 if side == foot else -1
+        return self._bundle.model.context(rows, sides, np.array([foot]))
 
-def normalised_gap(bundle: Bundle, state: Array, other: Array, foot: int) -> float:
-    """Return the RMS gap between two (nx,) pre-impact states of one foot, in normalised units."""
-    gap = (state - other)[bundle.normalisation.index[foot]] / bundle.normalisation.scale
+
+def state_gap(bundle: Bundle, difference: Array) -> float:
+    """Return the RMS over the state's values of the difference between two normalised rows."""
+    gap = difference[: len(bundle.state_names)]
     return float(np.sqrt(gap @ gap / len(gap)))

@@ -1,6 +1,7 @@
 """The monitor: from touchdowns and frames to a status. It goes by sample times alone."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,6 +21,10 @@ _STEADY = {
     "envelope": "inside the envelope of the steady gait",
     "none": "like the training data (the bundle has no region)",
 }
+_REST = 1.0
+"""Seconds of standing after which an earlier stumble is over."""
+_ESTIMATED = "inside the region, as estimated across controllers"
+_LEARNING = "learning the gait"
 _HANGING, _STANDING, _WAITING = "hanging", "standing", "waiting for a touchdown"
 
 
@@ -37,6 +42,8 @@ class Monitor:
         self._judge = Judge(bundle, horizon)
         self._steps, self._fall = StepAlarms(bundle), FallAlarm(bundle)
         self._steady = _STEADY.get(bundle.region.method, "inside the region of attraction")
+        if bundle.info.data.get("controllers", 1) > 1:
+            self._steady = _ESTIMATED
         self.reset()
 
     @property
@@ -52,8 +59,9 @@ class Monitor:
     def reset(self) -> None:
         """Forget everything, alarms included."""
         self._fall.reset()
+        self._steps.reset()
         self._end_run(_WAITING)
-        self._frame_time = self._touchdown_time = -math.inf
+        self._moved = self._frame_time = self._touchdown_time = -math.inf
         self.status = Status(0.0, Level.STALE, "no data yet")
 
     def on_touchdown(self, touchdown: Touchdown) -> Judgement | None:
@@ -75,7 +83,7 @@ class Monitor:
             return None
         self._steps.on_step(judgement, seconds)
         self._remember(judgement)
-        self._touchdown_time = self._step_began = touchdown.time
+        self._moved = self._touchdown_time = self._step_began = touchdown.time
         self._decide(time)
         return judgement
 
@@ -99,10 +107,16 @@ class Monitor:
             # The first step of a run also has to shift the weight, so it gets twice as long.
             self._step_began = min(self._step_began, frame.time + self._grace())
             self._steps.on_wait(frame.time - self._step_began)
-            self._idle = _WAITING
+            self._idle, self._moved = _WAITING, frame.time
         else:
             self._end_run(_STANDING if frame.supported else _HANGING)
+        if frame.time - self._moved > _REST:
+            self._steps.trust()
+        if len(frame.state) != len(self.bundle.state_names):
+            frame = replace(frame, state=self.bundle.select(frame.state))
         self._fall.update(frame)
+        if self._fall.reason is not None:
+            self._steps.doubt()
         return self._decide(frame.time)
 
     def on_silence(self, seconds: float) -> Status:
@@ -115,7 +129,7 @@ class Monitor:
 
     def _fault(self, time: float, foot: int, state: Array) -> str | None:
         size = len(self.bundle.state_names)
-        if np.shape(state) != (size,):
+        if not self.bundle.takes(np.shape(state)):
             return f"the state has {np.size(state)} values, and the bundle needs {size}"
         largest = np.abs(state).max()
         if not math.isfinite(time + largest):
@@ -154,6 +168,8 @@ class Monitor:
             level, reason = Level.WARNING, warning
         elif last is None:
             level, reason = Level.IDLE, self._idle
+        elif self._steps.learning:
+            level, reason = Level.IDLE, _LEARNING
         elif self._steps.undecided:
             level, reason = Level.IDLE, _WAITING
         else:

@@ -18,7 +18,8 @@ from halo_train.rollouts.record import Trial, pack, unpack
 from halo_train.rollouts.shards import read_shard, write_shard
 
 INDEX = "dataset.json"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 1 has no truth and no faults in its shards."""
 
 
 @dataclass(frozen=True)
@@ -82,10 +83,10 @@ def load_dataset(path: Path) -> Dataset:
     try:
         index = json.loads((folder / INDEX).read_bytes())
         version, info, shards = (index.pop(key) for key in ("format_version", "info", "shards"))
-        if version != FORMAT_VERSION:
+        if version not in range(1, FORMAT_VERSION + 1):
             raise HaloError(
                 f"The dataset {folder} has format {version}, and this HALO reads "
-                f"{FORMAT_VERSION}. Upgrade HALO."
+                f"up to {FORMAT_VERSION}. Upgrade HALO."
             )
         trials = [t for name in shards for t in unpack(read_shard(folder / Path(name).name))]
         return Dataset(StateSpace(**index), trials, dict(info))

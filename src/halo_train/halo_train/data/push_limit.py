@@ -19,7 +19,8 @@ def find_push_limit(
     """Return the force in N such that about half of the pushes uniform up to it end in a fall."""
     limit = system.push_limit
     for _ in range(_ROUNDS):
-        plan = Plan("Finding the push level", recipe.single_push(limit), recipe.push_limit_trials)
+        pushes, count = recipe.single_push(limit), recipe.push_limit_trials
+        plan = Plan("Finding the push level", pushes, count, timestep=recipe.timestep)
         pushed = [t for t in run_trials(system, policy, plan, seed, runner) if len(t.pushes)]
         fell = np.array([trial.fell for trial in pushed])
         if len(pushed) and 0.2 <= fell.mean() <= 0.8:

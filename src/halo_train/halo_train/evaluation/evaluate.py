@@ -11,7 +11,7 @@ from halo_impact_detector.common.errors import HaloError
 from halo_rom.model.bundle import Bundle
 from halo_rom.model.region import Region
 from halo_sim.policy.loading import Policy
-from halo_sim.systems.system import Noise, System
+from halo_sim.systems.system import System
 from halo_train.analysis.simulator_modes import simulator_eigenvalues
 from halo_train.data.push_limit import find_push_limit
 from halo_train.evaluation.recovery import recovery_scores
@@ -64,8 +64,8 @@ class Evaluation:
     def prediction(self) -> dict[str, Any]:
         """Score the paper's errors without and with sensor noise, and the steady gait."""
         count = round(_TEST_SHARE * self.samples)
-        _, errors = self._starts("Test rollouts", count, Noise())
-        noisy, noisy_errors = self._starts("Noisy test rollouts", max(count // 3, 16), None)
+        _, errors = self._starts("Test rollouts", count, True)
+        noisy, noisy_errors = self._starts("Noisy test rollouts", max(count // 3, 16), False)
         steady = noisy.steady & ~noisy.doomed
         states = self.bundle.normalisation.apply(noisy.state, noisy.foot)
         # Two settled strides of one rollout differ by two draws of the noise, and by nothing else.
@@ -117,13 +117,11 @@ class Evaluation:
             scores["points"][name] = {"latent": latent[:_SHOWN].round(3), "stayed_up": up[:_SHOWN]}
         return scores
 
-    def _starts(
-        self, name: str, count: int, noise: Noise | None
-    ) -> tuple[Returns, dict[str, Array]]:
+    def _starts(self, name: str, count: int, ideal: bool) -> tuple[Returns, dict[str, Array]]:
         bundle, recipe = self.bundle, load_recipe(self.bundle.robot)
         steps = (recipe.window + recipe.skip) * bundle.steps_per_return + 1
         seconds = max(recipe.start_seconds, steps * bundle.manifest["gait"]["step_time"])
-        plan = Plan(name, Scenario(round(seconds, 1)), count, noise)
+        plan = Plan(name, Scenario(round(seconds, 1)), count, ideal, steered=False)
         trials = run_trials(self.system, self.policy, plan, self.seed, self.runner)
         returns = find_returns(trials, len(bundle.feet), bundle.steps_per_return, recipe.skip)
         rows = returns.first_windows(recipe.window)

@@ -6,8 +6,7 @@ from halo_rom.model.bundle import Bundle
 from halo_rom.monitor.fall.calibration import calibrated
 from halo_rom.monitor.fall.features import FEATURES_VERSION, FallFeatures
 from halo_sim.policy.loading import Policy
-from halo_sim.simulation.variation import Variation
-from halo_sim.systems.system import Noise, System
+from halo_sim.systems.system import System
 from halo_train.fall_warning.calibration import CALIBRATION, calibrate, push_limit, push_plan
 from halo_train.fall_warning.examples import make_examples
 from halo_train.fall_warning.network import train_network
@@ -35,11 +34,9 @@ def training_plans(system: System, limit: float, trials: int) -> list[Plan]:
     pushes: dict[str, Any] = {"limit": limit, "least": 0.1 * limit, "count": 3}
     pushes |= {"first": (0.7 * settled, 1.05 * settled), "interval": (settled, 1.2 * settled)}
     pushes |= {"seconds": 1.2 * settled}
-    noise = Noise(**{name: 1.5 * value for name, value in vars(system.noise).items()})
-    variation = Variation() if system.robot.gap is None else None
     return [
         Plan("Training pushes", Pushes(**pushes), usual, frames=True),
-        Plan("Varied training pushes", RoamingPushes(**pushes), varied, noise, variation, True),
+        Plan("Varied training pushes", RoamingPushes(**pushes), varied, frames=True),
     ]
 
 

@@ -4,6 +4,9 @@ default:
   start_seconds: 11.0  # Eight returns.
   pushed: 384
   pushes: 4
+  driven: 0
+  faulty: 0
+  timestep: 0.002
   push_interval: [2.6, 3.8]  # As wide as one hop, so that pushes come at every phase.
   push_limit_trials: 256
   latent_size: 4

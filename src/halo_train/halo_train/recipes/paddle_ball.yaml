@@ -4,6 +4,9 @@ default:
   start_seconds: 5.4  # Six returns.
   pushed: 384
   pushes: 4
+  driven: 0
+  faulty: 0
+  timestep: 0.002
   push_interval: [2.0, 3.7]  # As wide as two bounces, so that pushes come at every phase.
   push_limit_trials: 256
   latent_size: 2

@@ -10,7 +10,6 @@ from halo_sim.policy.observations import STANDING_COMMAND
 from halo_sim.simulation.pushes import random_forces
 from halo_sim.simulation.sensors import Truth
 from halo_sim.simulation.simulator import SimOptions
-from halo_sim.simulation.variation import Variation
 from halo_sim.systems.system import Noise, System
 from halo_train.rl.task import Mirror, Recipe, Task
 from halo_train.rl.walking_rewards import GAIT_PERIOD, WalkingRewards, base_velocity
@@ -39,6 +38,7 @@ class Walking(Task):
     )
 
     def __init__(self, system: System, count: int, seed: int) -> None:
+        self._flaws = system.flaws
         super().__init__(system, count, seed)
         self._rewards = WalkingRewards(self.sim)
         self._feet = np.zeros((count, 4))
@@ -66,7 +66,7 @@ class Walking(Task):
 
     def _options(self, count: int, seed: int) -> SimOptions:
         noise = Noise(q=0.004, dq=0.3, orientation=0.01, gyro=0.06, tilt_bias=0.03)
-        return SimOptions(count, seed, noise, Variation(), timestep=0.005)
+        return SimOptions(count, seed, noise, timestep=0.005, flaws=self._flaws)
 
     def reset(self, robots: Array) -> None:
         """Begin new episodes, half of them at a random point of the gait clock."""

@@ -10,7 +10,7 @@ from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.events import Frame, Touchdown
 from halo_train.rollouts.shards import Shard
 
-_TABLES = ("touchdowns", "frames", "pushes")
+_TABLES = ("touchdowns", "frames", "pushes", "truth", "faults")
 _TIMES = ("onset", "fall_time", "end")
 
 
@@ -28,6 +28,11 @@ class Trial:
     """The time of the first disturbance."""
     fall_time: float = np.nan
     end: float = np.nan
+    truth: Array = field(default_factory=lambda: np.zeros(0))
+    """In simulation, for each touchdown: the (F, 3) x, y and yaw of the `soles` in the world, the
+    `command`, and the time of its last change, `steered_at`."""
+    faults: Array = field(default_factory=lambda: np.zeros((0, 4)))
+    """(N, 4) start time, joint, kind and size of the faults that set in."""
 
     @property
     def fell(self) -> bool:
@@ -69,10 +74,13 @@ def pack(trials: Sequence[Trial]) -> Shard:
 
 
 def unpack(shard: Shard) -> list[Trial]:
-    """Return the trials that `pack` joined."""
-    tables = (np.split(shard[name], shard[f"{name}_counts"].cumsum()[:-1]) for name in _TABLES)
-    times = (shard[name].tolist() for name in _TIMES)
-    return [Trial(*values) for values in zip(*tables, *times, strict=True)]
+    """Return the trials that `pack` joined. A table that the shard lacks is empty."""
+    columns = {name: shard[name].tolist() for name in _TIMES}
+    for name in _TABLES:
+        if name in shard:
+            columns[name] = np.split(shard[name], shard[f"{name}_counts"].cumsum()[:-1])
+    rows = zip(*columns.values(), strict=True)
+    return [Trial(**dict(zip(columns, row, strict=True))) for row in rows]
 
 
 def _rows(kind: type, table: Array) -> Iterator[Any]:

@@ -23,6 +23,8 @@ class Script:
     """(B, P, 4) start time and world force of each push, in order of time."""
     after_step: Callable[[Truth], None] | None = None
     """Called after each control period, to change commands or models."""
+    faults: Array | None = None
+    """(B, N, 4) the rows of `Trial.faults`."""
 
 
 @dataclass(frozen=True)

@@ -10,13 +10,15 @@ import numpy as np
 from halo_impact_detector.detection.detector import Detector
 from halo_impact_detector.events import Frame, Touchdown
 from halo_sim.policy.loading import Policy
+from halo_sim.simulation.conditions import Conditions
 from halo_sim.simulation.loop import ClosedLoop
 from halo_sim.simulation.simulator import SimOptions
-from halo_sim.simulation.variation import Variation
 from halo_sim.systems.system import Noise, System
+from halo_train.rollouts.joystick import Joystick
 from halo_train.rollouts.record import Trial, pack, tabulate, touchdown_table, unpack
 from halo_train.rollouts.scenarios import Scenario
 from halo_train.rollouts.shards import Job, Runner, Shard
+from halo_train.rollouts.truth import TruthLog
 
 SHARD_SIZE = 128
 
@@ -29,11 +31,27 @@ class Plan:
     """Shown as the progress stage. It also enters the seeds, so two names never share a trial."""
     scenario: Scenario
     count: int
-    noise: Noise | None = None
-    """None takes the system's sensor noise, and `Noise()` turns it off."""
-    variation: Variation | None = None
+    ideal: bool = False
+    """The paper's robot: no sensor noise, none of the system's flaws, and the usual command."""
+    steered: bool = True
+    """A joystick drives the robots, if the system has a range of commands."""
+    conditions: Conditions | None = None
+    timestep: float = 0.002
+    """Seconds between physics steps, and so between samples."""
     frames: bool = False
     """Keep the 50 Hz frames beside the touchdowns."""
+
+    def options(self, system: System, seeds: tuple[int, ...]) -> SimOptions:
+        """Return how to simulate these trials."""
+        noise, flaws = (Noise(), None) if self.ideal else (None, system.flaws)
+        return SimOptions(
+            self.count,
+            seeds,
+            noise,
+            timestep=self.timestep,
+            flaws=flaws,
+            conditions=self.conditions,
+        )
 
 
 def run_trials(
@@ -58,13 +76,16 @@ def trial_jobs(system: System, policy: Policy, plan: Plan, seed: int) -> list[Jo
 def fingerprint(system: System, policy: Policy) -> str:
     """Return a checksum of the system's settings and model, and of the policy."""
     settings = repr((system.name, system.start, system.noise, policy.digest))
+    settings += repr((system.flaws, system.command, system.commands))
     return hashlib.sha256(settings.encode() + system.model_path.read_bytes()).hexdigest()
 
 
 def _simulate(system: System, policy: Policy, plan: Plan, seeds: tuple[int, ...]) -> Shard:
-    loop = ClosedLoop(system, policy, SimOptions(plan.count, seeds, plan.noise, plan.variation))
-    sim, detector = loop.sim, Detector(system.robot, plan.count)
+    loop = ClosedLoop(system, policy, plan.options(system, seeds))
+    sim, detector, log = loop.sim, Detector(system.robot, plan.count), TruthLog()
+    joystick = Joystick(sim) if system.commands and plan.steered and not plan.ideal else None
     script = plan.scenario.begin(sim)
+    faults = np.zeros((plan.count, 0, 4)) if script.faults is None else script.faults
     pushes = np.zeros((plan.count, 0, 4)) if script.pushes is None else script.pushes
     touchdowns: list[list[Touchdown]] = [[] for _ in range(plan.count)]
     frames: list[list[Frame]] = [[] for _ in range(plan.count)]
@@ -73,7 +94,10 @@ def _simulate(system: System, policy: Policy, plan: Plan, seeds: tuple[int, ...]
         until = pushes[..., 0] - sim.physics.time[:, None]
         due = np.nonzero((until >= 0) & (until < period + 1e-6))
         sim.push(due[0], pushes[due][:, 1:], pushes[due][:, 0])
+        if joystick is not None:
+            joystick.move()
         samples, truth = loop.step()
+        log.add(sim, truth)
         for robot, events in enumerate(detector.update(samples)):
             for event in events if not sim.paused[robot] else ():
                 if isinstance(event, Touchdown):
@@ -86,14 +110,18 @@ def _simulate(system: System, policy: Policy, plan: Plan, seeds: tuple[int, ...]
         sim.paused |= fell | (sim.physics.time >= script.end)
         if script.after_step is not None:
             script.after_step(truth)
+    tables = [touchdown_table(found, len(system.robot.state_names)) for found in touchdowns]
+    truths = log.tables(sim, [table["time"] for table in tables])
     trials = [
         Trial(
-            touchdown_table(touchdowns[robot], len(system.robot.state_names)),
+            tables[robot],
             tabulate(frames[robot], frames[robot][0]) if frames[robot] else np.zeros(0),
             pushes[robot, pushes[robot, :, 0] < end],
             np.nan if script.onset is None else script.onset[robot],
             fall_time[robot],
             end,
+            truths[robot],
+            faults[robot, faults[robot, :, 0] < end],
         )
         for robot, end in enumerate(sim.physics.time)
     ]

@@ -1,0 +1,91 @@
+"""A biped's legs: their joints, and where a state puts the soles."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from halo_impact_detector.common.arrays import Array
+from halo_impact_detector.robots.robot import Robot
+from halo_impact_detector.robots.tree import Link
+
+STEP_SIGNS = (1.0, -1.0, -1.0, 1.0)
+"""How a mirror changes a step: the landing sole's x, y and yaw, and the seconds that it took."""
+
+
+def leg_joints(robot: Robot) -> list[list[str]]:
+    """Return the joints of the left and of the right leg, from the hip down. No biped, no legs."""
+    if robot.biped is None:
+        return []
+    left, right = ([link.joint for link in leg if link.joint] for leg in robot.biped.chains()[:2])
+    return [[name for name in a if name not in b] for a, b in ((left, right), (right, left))]
+
+
+class Soles:
+    """Forward kinematics from pre-impact states to the sole that lands."""
+
+    def __init__(self, robot: Robot, state_names: Sequence[str]) -> None:
+        assert robot.biped is not None
+        chains = robot.biped.chains()
+        self._legs = [_Chain(chain, state_names) for chain in chains[:2]]
+        self._base = _Chain(chains[2], state_names)
+
+    def __call__(self, states: Array, feet: Array) -> Array:
+        """Return the (N, 3) x, y and yaw of the landing sole, in each state's section frame."""
+        sole = np.empty((len(states), 4, 4))
+        for foot, leg in enumerate(self._legs):
+            if (rows := feet == foot).any():
+                sole[rows] = leg(states[rows])
+        sole = np.linalg.solve(self._base(states), sole)
+        w, x, y, z = states[:, 3:7].T
+        # A decoded quaternion is only nearly of unit length.
+        length = (w * w + x * x + y * y + z * z).clip(1e-18)
+        rows = [
+            [w * w + x * x - y * y - z * z, 2 * (x * y - w * z), 2 * (x * z + w * y)],
+            [2 * (x * y + w * z), w * w - x * x + y * y - z * z, 2 * (y * z - w * x)],
+        ]
+        flat = (np.array(rows) / length).transpose(2, 0, 1) @ sole[:, :3]
+        yaw = np.arctan2(flat[:, 1, 0], flat[:, 0, 0])
+        return np.column_stack([states[:, :2] + flat[:, :, 3], yaw])
+
+
+class _Chain:
+    """Each link's pose is a sum of four matrices, weighted by 1, q, sin q and 1 - cos q."""
+
+    def __init__(self, links: list[Link], state_names: Sequence[str]) -> None:
+        self._columns = [
+            state_names.index(f"{link.joint}.position") if link.joint else 0 for link in links
+        ]
+        self._terms = np.zeros((len(links), 4, 4, 4))
+        for terms, link in zip(self._terms, links, strict=True):
+            terms[0] = np.eye(4)
+            if link.joint and link.slides:
+                terms[1, :3, 3] = link.axis
+            elif link.joint:
+                terms[2, :3, :3] = np.cross(np.eye(3), link.axis)
+                terms[3] = terms[2] @ terms[2]
+            terms[:] = link.offset @ terms
+
+    def __call__(self, states: Array) -> Array:
+        q = states[:, self._columns].T
+        weights = np.stack([np.ones_like(q), q, np.sin(q), 1 - np.cos(q)], axis=-1)
+        links = (weights @ self._terms.reshape(-1, 4, 16)).reshape(*q.shape, 4, 4)
+        pose = links[0]
+        for link in links[1:]:
+            pose = pose @ link
+        return np.asarray(pose)
+
+
+def chain_steps(steps: Array) -> Array:
+    """Return (..., N, 3) poses in the first's frame, given each in the frame of the one before."""
+    x, y, turn = np.moveaxis(steps, -1, 0)
+    yaw = turn.cumsum(axis=-1)
+    cos, sin = np.cos(yaw - turn), np.sin(yaw - turn)
+    along, across = (cos * x - sin * y).cumsum(axis=-1), (sin * x + cos * y).cumsum(axis=-1)
+    return np.stack([along, across, yaw], axis=-1)
+
+
+def relative(poses: Array, origins: Array) -> Array:
+    """Return (..., 3) x, y and yaw in the frames of (..., 3) `origins`."""
+    x, y, yaw = np.moveaxis(poses - origins, -1, 0)
+    cos, sin = np.cos(origins[..., 2]), np.sin(origins[..., 2])
+    return np.stack([cos * x + sin * y, cos * y - sin * x, (yaw + np.pi) % (2 * np.pi) - np.pi], -1)
