@@ -37,7 +37,8 @@ def by_joint(value: Any, names: Sequence[str], default: float, what: str) -> lis
 
 def selection(config: Mapping[str, Any], names: Sequence[str]) -> list[int] | None:
     """Return the places in `names` that `joint_ids` or `joint_names` pick, or None for all."""
-    ids, patterns = config.get("joint_ids"), config.get("joint_names")
+    ids = config.get("joint_ids")
+    patterns = config.get("joint_names") or config.get("actuator_names")
     everything = list(range(len(names)))
     if isinstance(ids, slice) and ids != slice(None):
         chosen = everything[ids]
@@ -118,7 +119,7 @@ def command_range(ranges: Mapping[str, Any] | None) -> list[list[float]] | None:
     ranges = ranges or {}
     yaw = ranges.get("ang_vel_z") or ranges.get("ang_vel_yaw")
     pairs = [ranges.get("lin_vel_x"), ranges.get("lin_vel_y"), yaw]
-    if not all(pairs):
+    if not all(isinstance(pair, list) and len(pair) == 2 for pair in pairs):
         return None
     return [numbers(ends, 3, "the command's range") for ends in zip(*pairs, strict=True)]
 

@@ -8,20 +8,27 @@ from typing import Any
 from halo_impact_detector.common.errors import HaloError
 
 FORMAT_KEY = "halo_policy_format"
-_FORMAT_VERSION = 1
+_FORMAT_VERSIONS = ("1", "2")
+_TERM_FIELDS_OF_2 = ("newest_first", "lag", "shares_frames")
+"""A policy that uses none of these is saved as format 1, and so keeps its digest."""
 
 
 class WrongRobotError(HaloError):
-    """The policy drives joints that the system lacks."""
+    """The policy drives `joints` that the system lacks, or shows a `sign` of another robot."""
 
-    def __init__(self, system: str, joints: str) -> None:
-        super().__init__(system, joints)
+    def __init__(self, system: str, joints: str = "", sign: str = "") -> None:
+        super().__init__(system, joints, sign)
+        self.system, self.joints, self.sign = system, joints, sign
 
     def __str__(self) -> str:
-        """Name the joints and the remedy."""
+        """Name the cause and the remedy."""
+        cause = f"is not for {self.system}: {self.sign}"
+        if self.joints:
+            cause = f"drives joints that {self.system} lacks: {self.joints}"
+            cause += f". {self.sign}" if self.sign else ""
         return (
-            f"The policy drives joints that {self.args[0]} lacks: {self.args[1]}. "
-            "Choose the system that it was trained for."
+            f"The policy {cause}. Choose the system that it was trained for: a built-in "
+            "one, or the path of the robot's YAML."
         )
 
 
@@ -41,6 +48,12 @@ class Term:
     """Low and high limit, applied before the scale."""
     clip_scaled: bool = False
     """The limits apply after the scale instead."""
+    newest_first: bool = False
+    """The history comes in the other order."""
+    lag: int = 0
+    """Control periods by which the newest value is old."""
+    shares_frames: bool = False
+    """Its history is interleaved with that of the term before it, frame by frame."""
 
 
 @dataclass(frozen=True)
@@ -79,9 +92,25 @@ class Layout:
         """For each action, the place of its joint in `joint_names`."""
         return self.action_joints or list(range(len(self.joint_names)))
 
+    @property
+    def blocks(self) -> list[list[int]]:
+        """The places of the terms, in runs whose history comes as whole frames."""
+        runs: list[list[int]] = []
+        for index, term in enumerate(self.observations):
+            if not (runs and (term.shares_frames or self.history_by_frame)):
+                runs.append([])
+            runs[-1].append(index)
+        return runs
+
     def to_metadata(self) -> dict[str, str]:
         """Return ONNX metadata: one key a field, with JSON values."""
-        values = asdict(self) | {FORMAT_KEY: _FORMAT_VERSION}
+        values = asdict(self) | {FORMAT_KEY: 1}
+        for term in values["observations"]:
+            for name in _TERM_FIELDS_OF_2:
+                if term[name]:
+                    values[FORMAT_KEY] = 2
+                else:
+                    del term[name]
         if self.command_range is None:
             del values["command_range"]
         return {key: json.dumps(value) for key, value in values.items() if key != "plugins"}
@@ -89,10 +118,10 @@ class Layout:
     @classmethod
     def from_metadata(cls, metadata: Mapping[str, str]) -> "Layout":
         """Read what `to_metadata` wrote."""
-        if metadata[FORMAT_KEY] != str(_FORMAT_VERSION):
+        if metadata[FORMAT_KEY] not in _FORMAT_VERSIONS:
             raise HaloError(
                 f"The policy has format {metadata[FORMAT_KEY]}, and this HALO reads "
-                f"{_FORMAT_VERSION}. Upgrade HALO."
+                f"up to {_FORMAT_VERSIONS[-1]}. Upgrade HALO."
             )
         stored = {f.name for f in fields(cls)} & metadata.keys() - {"plugins"}
         values = {name: json.loads(metadata[name]) for name in stored}

@@ -3,7 +3,6 @@
 import hashlib
 import json
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -11,10 +10,13 @@ import onnx
 
 from halo_impact_detector.common.atomic import replacing
 from halo_impact_detector.common.errors import HaloError
-from halo_sim.policy.export import find_network, read_layout
-from halo_sim.policy.layout import Layout, WrongRobotError
+from halo_sim.policy import files, torchscript
+from halo_sim.policy.checks import check_memory
+from halo_sim.policy.export import Export
+from halo_sim.policy.layout import FORMAT_KEY, Layout, WrongRobotError
 from halo_sim.policy.network import Network, read_model
 from halo_sim.policy.plugins import read_plugin
+from halo_sim.policy.reading import read_layout
 from halo_sim.systems.system import System, load_system, system_names
 from halo_sim.systems.user_model import read_spec
 
@@ -28,7 +30,7 @@ class Policy:
     layout: Layout
     network: Network
     path: Path
-    """The ONNX file that it came from."""
+    """The file that the network came from."""
     notes: tuple[str, ...] = ()
     """What a user should know, such as what the export left to be assumed."""
 
@@ -54,7 +56,7 @@ class Policy:
 def load_policy(
     system: System, path: str | Path | None = None, plugins: Sequence[str | Path] = ()
 ) -> Policy:
-    """Load an ONNX file or an export folder. Without a path, load the system's shipped policy."""
+    """Load a network, its folder or its settings. Without a path, load the shipped policy."""
     if path is None:
         path = _SHIPPED / f"{system.name}.onnx"
         if not path.is_file():
@@ -62,8 +64,9 @@ def load_policy(
                 f"No policy ships for {system.name}. Give one with --policy, or make one with "
                 f"`halo train-policy {system.name}`."
             )
-    file = find_network(Path(path).expanduser())
-    model = read_model(file)
+    given = Path(path).expanduser()
+    file = files.find_network(given)
+    model, notes = _read_network(file)
     metadata = {entry.key: entry.value for entry in model.metadata_props}
     try:
         network = Network(model.SerializeToString())
@@ -72,10 +75,26 @@ def load_policy(
             f"ONNX Runtime cannot run {file}: {error}. Export the policy again, or upgrade "
             "onnxruntime."
         ) from error
-    sources = tuple(map(read_plugin, plugins))
-    layout, assumed = read_layout(file, metadata, network, system, sources)
-    note = f"{file.name} does not say, so HALO assumes {' and '.join(assumed)}."
-    return Policy(layout, network, file, (note,) if assumed else ())
+    export = Export(file, metadata, network, system, tuple(map(read_plugin, plugins)))
+    if FORMAT_KEY not in metadata:
+        check_memory(export)
+    layout = read_layout(export, given)
+    return Policy(layout, network, file, (*export.notes(), *notes))
+
+
+def _read_network(file: Path) -> tuple[onnx.ModelProto, list[str]]:
+    if torchscript.is_torchscript(file):
+        note = (
+            f"{file.name} is TorchScript, which HALO converts to ONNX. Such a file is a program: "
+            "use only one that you trust."
+        )
+        return torchscript.converted(file), [note]
+    if file.suffix in files.TORCH_SUFFIXES:
+        raise HaloError(
+            f"{file} is not TorchScript: it is a training checkpoint, which HALO never unpickles, "
+            "or a Git LFS pointer. Export the policy to ONNX or TorchScript, and give that."
+        )
+    return read_model(file), []
 
 
 def is_shipped(system: System, policy: Policy) -> bool:
@@ -96,15 +115,30 @@ def load_matching(
     system, notes = load_system(name, robot_model), []
     try:
         policy = load_policy(system, path, plugins)
-    except WrongRobotError:
-        for other in (load_system(other, robot_model) for other in system_names()):
-            if set(other.robot.joint_names) > set(system.robot.joint_names):
-                with suppress(WrongRobotError):
-                    system, policy = other, load_policy(other, path, plugins)
-                    break
-        else:
-            raise
+    except WrongRobotError as error:
+        system, policy = _load_variant(system, error, path, plugins, robot_model)
         notes.append(f"The policy drives joints that {name} lacks, so this is {system.name}.")
     if robot_model is not None:
         notes += read_spec(system)[1]
     return system, replace(policy, notes=(*notes, *policy.notes))
+
+
+def _load_variant(
+    system: System,
+    refusal: WrongRobotError,
+    path: str | Path | None,
+    plugins: Sequence[str | Path],
+    robot_model: str | Path | None,
+) -> tuple[System, Policy]:
+    """Try the built-in systems that have all of a built-in one's joints, and more."""
+    joints = set(system.robot.joint_names)
+    for name in system_names() if system.name in system_names() else []:
+        if set(load_system(name).robot.joint_names) > joints:
+            try:
+                variant = load_system(name, robot_model)
+                return variant, load_policy(variant, path, plugins)
+            except WrongRobotError as error:
+                if refusal.joints and not error.joints:
+                    sign = f"Nor is it for {name}: {error.sign}"
+                    refusal = WrongRobotError(system.name, refusal.joints, sign)
+    raise refusal

@@ -150,6 +150,18 @@ class Network:
             self._session = original
 
 
+def sequence_lengths(model: bytes) -> list[int | None]:
+    """Return the length of the sequence that each recurrent layer gets, or None where unclear."""
+    proto = onnx.load_from_string(model)
+    layers = [node for node in proto.graph.node if node.op_type in ("LSTM", "GRU", "RNN")]
+    if not layers:
+        return []
+    graph = onnx.shape_inference.infer_shapes(proto, data_prop=True).graph
+    shapes = {v.name: v.type.tensor_type.shape.dim for v in [*graph.input, *graph.value_info]}
+    found = (shapes.get(node.input[0]) for node in layers)
+    return [(dims[0].dim_value or None) if dims else None for dims in found]
+
+
 def _recurrent_pairs(
     inputs: list[onnx.ValueInfoProto], outputs: list[onnx.ValueInfoProto]
 ) -> dict[str, str]:

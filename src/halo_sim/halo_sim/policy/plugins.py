@@ -25,6 +25,11 @@ def read_plugin(path: str | Path) -> str:
     return source
 
 
+def supplied_terms(sources: tuple[str, ...]) -> set[str]:
+    """Return the names of the terms that these plug-ins supply."""
+    return {name for source in sources for name in plugin_terms(source)}
+
+
 @cache
 def plugin_terms(source: str) -> dict[str, Callable[..., Array]]:
     """Run a plug-in's source and return its `TERMS`."""

@@ -1,6 +1,7 @@
 """Reads the YAML that training frameworks dump, without running its Python tags."""
 
 import codecs
+import json
 from pathlib import Path
 from typing import Any
 
@@ -30,13 +31,28 @@ def _plain(loader: _Loader, tag: str, node: yaml.Node) -> Any:
 _Loader.add_multi_constructor("", _plain)  # type: ignore[no-untyped-call]
 
 
-def read_mapping(path: Path) -> dict[str, Any]:
+class _StrictLoader(_Loader):
+    """For files written by hand, where a repeated key is a mistake."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
+        """Refuse a key that comes twice."""
+        seen = set()
+        for key in (key for key, _ in node.value if isinstance(key, yaml.ScalarNode)):
+            if key.value in seen:
+                raise ValueError(f"line {key.start_mark.line + 1} repeats the key '{key.value}'")
+            seen.add(key.value)
+        return super().construct_mapping(node, deep)
+
+
+def read_mapping(path: Path, strict: bool = False) -> dict[str, Any]:
     """Return a file's top-level mapping. Tuples become lists, and Python names become text."""
     try:
         data = path.read_bytes()
         # Every setting is ASCII, so bytes of another code page can only be comments.
         utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        config = yaml.load(data.decode("utf-16" if utf16 else "utf-8-sig", "replace"), _Loader)
+        text = data.decode("utf-16" if utf16 else "utf-8-sig", "replace").expandtabs(2)
+        loader = _StrictLoader if strict else _Loader
+        config = json.loads(text) if path.suffix == ".json" else yaml.load(text, loader)
     except (OSError, yaml.YAMLError, ValueError, TypeError, RecursionError) as error:
         raise HaloError(
             f"Cannot read {path} as YAML. Correct it, or export it again: {error}"

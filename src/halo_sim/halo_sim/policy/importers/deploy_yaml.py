@@ -6,22 +6,28 @@ from typing import Any
 
 import numpy as np
 
-from halo_sim.policy import fields
-from halo_sim.policy.layout import Layout, Term, WrongRobotError
-from halo_sim.systems.system import System
+from halo_sim.policy import fields, files
+from halo_sim.policy.export import Export
+from halo_sim.policy.importers import joint_order
+from halo_sim.policy.importers.env_terms import with_its_command
+from halo_sim.policy.importers.env_yaml import actuated_patterns
+from halo_sim.policy.layout import Layout, Term
+from halo_sim.policy.robot_checks import refuse_quadruped, require_joints
 
 _GROUP_SETTINGS = ("use_gym_history", "scale_first")
 _TERM_KEYS = {"params", "scale", "clip", "history_length"}
 
 
-def read_deploy(config: Mapping[str, Any], system: System, inputs: Sequence[str]) -> Layout:
-    """Read the settings. `inputs` names the network's inputs, which pick the observation groups."""
+def read_deploy(config: Mapping[str, Any], export: Export) -> Layout:
+    """Read the settings. The names of the network's inputs pick the observation groups."""
     slots = [int(slot) for slot in config["joint_ids_map"]]
-    names = _joint_names(slots, system)
-    groups = _groups(config["observations"], inputs)
+    names = _joint_names(slots, config, export)
+    groups = _groups(config["observations"], list(export.network.inputs))
     layout = Layout(
         joint_names=names,
-        observations=[term for group in groups for term in _terms(group, names)],
+        observations=[
+            with_its_command(term, config, export) for g in groups for term in _terms(g, names)
+        ],
         default_pose=fields.numbers(config["default_joint_pos"], len(names), "default_joint_pos"),
         action_scale=[],
         stiffness=_gains(config, "stiffness", slots),
@@ -35,15 +41,22 @@ def read_deploy(config: Mapping[str, Any], system: System, inputs: Sequence[str]
     return fields.with_actions(layout, config["actions"])
 
 
-def _joint_names(slots: list[int], system: System) -> list[str]:
-    names = system.robot.joint_names
-    by_slot = dict(zip(system.motor_slots or range(len(names)), names, strict=True))
-    if sorted(slots) == list(range(len(names))):  # Numbered without gaps for the absent motors.
-        by_slot = dict(enumerate(names))
-    absent = [str(slot) for slot in sorted(slots) if slot not in by_slot]
-    if absent:
-        raise WrongRobotError(system.name, f"motors {', '.join(absent)}")
-    return [by_slot[slot] for slot in slots]
+def _joint_names(slots: list[int], config: Mapping[str, Any], export: Export) -> list[str]:
+    """The file names no joints, so any names in the metadata or in env.yaml go first."""
+    named = joint_order.joints_in_metadata(export.metadata)
+    require_joints(named, export.system)
+    if len(named) == len(slots):
+        by_slot = joint_order.motors(export.system)
+        numbered = [by_slot.get(slot) for slot in slots]
+        if set(numbered) == set(named) and numbered != named:
+            export.ignored.append("the order of joint_ids_map, since the metadata has another")
+        return named
+    training = files.find_settings(export.file, "env")
+    if training is not None:
+        require_joints(actuated_patterns(files.settings_in(training)), export.system)
+    pose = config["default_joint_pos"]
+    refuse_quadruped(fields.numbers(pose, len(slots), "default_joint_pos"))
+    return joint_order.by_slots(slots, export)
 
 
 def _gains(config: Mapping[str, Any], key: str, slots: list[int]) -> list[float]:

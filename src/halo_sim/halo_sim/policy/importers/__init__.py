@@ -1,0 +1,1 @@
+"""Readers of what each training framework exports. Each gives a `Layout`."""

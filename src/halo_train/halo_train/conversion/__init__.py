@@ -1,0 +1,1 @@
+"""Turns networks of other formats into ONNX."""
