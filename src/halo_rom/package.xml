@@ -18,9 +18,11 @@
   <exec_depend>rcl_interfaces</exec_depend>
   <exec_depend>rclpy</exec_depend>
   <exec_depend>ros2launch</exec_depend>
+  <exec_depend>rviz2</exec_depend>
   <exec_depend>std_msgs</exec_depend>
+  <exec_depend>tf2_msgs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
-  <!-- From PyPI, as in pyproject.toml: mujoco, onnxruntime -->
+  <!-- From PyPI, as in pyproject.toml: jinja2, mujoco, onnxruntime, plotly -->
 
   <export>
     <build_type>ament_python</build_type>

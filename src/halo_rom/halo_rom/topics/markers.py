@@ -26,6 +26,7 @@ _COLOURS = {
     Level.CRITICAL: (0.9, 0.15, 0.15),
     Level.STALE: (0.55, 0.55, 0.55),
 }
+_TEXT_HEIGHT = 1.6
 _LIFETIME = 1
 """Seconds after which a viewer drops a marker, so that no old status stays on the screen."""
 
@@ -52,7 +53,23 @@ class Scene:
         """Put down the footsteps predicted from a touchdown."""
         state = judgement.touchdown.state
         if self.robot is not None and self._fits(state):
-            self._footprints.place(predicted_footsteps(self.robot, judgement), state)
+            self.place_steps(predicted_footsteps(self.robot, judgement), state)
+
+    def place_steps(self, steps: Array, state: Array) -> None:
+        """Put down (N, 4) x, y, yaw and foot, in the section frame of a touchdown's state."""
+        if self._fits(state):
+            self._footprints.place(steps, state)
+
+    def anchor(self) -> Fields:
+        """Return a `geometry_msgs/TransformStamped` that makes the frame known to TF.
+
+        It gives the frame a child and no parent, which a simulator or a user's odometry may give.
+        """
+        return {
+            "header": {"frame_id": self._frame},
+            "child_frame_id": f"{self._frame}_halo_status",
+            "transform": {"translation": {"z": _TEXT_HEIGHT}},
+        }
 
     def draw(self, status: Status) -> Fields:
         """Return the `visualization_msgs/MarkerArray` of the present moment."""
@@ -61,7 +78,8 @@ class Scene:
         # RViz takes a text's scale.x for the width of a space, and makes it a metre if it is 0.
         text = self._marker("status", 0, "text", (0.04, 0, 0.1), (*_COLOURS[level], 1))
         text["text"] = f"{level.name}\n{status.reason}{ratio}"
-        markers = [_placed(text, [0.0, 0.0, 1.6, 1.0, 0.0, 0.0, 0.0]), *self._footsteps(level)]
+        markers = [_placed(text, [0.0, 0.0, _TEXT_HEIGHT, 1.0, 0.0, 0.0, 0.0])]
+        markers += self._footsteps(level)
         if self._figure is not None and self._body and self._state.size:
             markers += map(_placed, self._body, self._figure.poses(self._state).tolist())
         return {"markers": markers}
