@@ -3,11 +3,12 @@ import os
 
 import pytest
 
-# No test's DDS traffic leaves this machine. Humble knows only the second, older setting.
-os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-os.environ.pop("ROS_STATIC_PEERS", None)
-if os.environ.get("ROS_DISTRO") == "humble":
-    os.environ["ROS_LOCALHOST_ONLY"] = "1"
+from halo_rom.nodes.discovery import confined
+
+# No test's DDS traffic leaves this machine.
+_environment = confined(os.environ)
+os.environ.clear()
+os.environ.update(_environment)
 
 # `make test` has built halo_msgs. A bare `pytest` without ROS leaves the nodes' tests out.
 HAS_ROS = all(map(importlib.util.find_spec, ("rclpy", "halo_msgs")))

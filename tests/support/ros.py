@@ -22,14 +22,14 @@ _DOMAINS = itertools.count(os.getpid())
 
 
 class Child:
-    def __init__(self, command, log, domain):
+    def __init__(self, command, log, domain, environment):
         self._log = log
         with log.open("w") as file:
             self.process = subprocess.Popen(
                 command,
                 stdout=file,
                 stderr=subprocess.STDOUT,
-                env=os.environ | {"ROS_DOMAIN_ID": str(domain), "ROS_LOG_DIR": str(log.parent)},
+                env=environment | {"ROS_DOMAIN_ID": str(domain), "ROS_LOG_DIR": str(log.parent)},
                 cwd=log.parent,
                 start_new_session=True,
             )
@@ -67,9 +67,10 @@ class Domain:
         self._executor = SingleThreadedExecutor(context=self._context)
         self._executor.add_node(self.node)
 
-    def run(self, *command):
+    def run(self, *command, environment=None):
         log = self._folder / f"process{len(self.children)}.log"
-        self.children.append(Child([str(word) for word in command], log, self.id))
+        words = [str(word) for word in command]
+        self.children.append(Child(words, log, self.id, environment or dict(os.environ)))
         return self.children[-1]
 
     def start(self, package, executable, namespace=None, **parameters):

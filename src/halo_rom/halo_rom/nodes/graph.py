@@ -1,5 +1,6 @@
 """What each launch file starts, as plain data, so that it can also run without `ros2 launch`."""
 
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any
 from ament_index_python.packages import get_package_share_directory
 
 from halo_impact_detector.common.errors import HaloError, unknown
+from halo_rom.nodes import discovery
 
 _BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
 Values = Mapping[str, Any]
@@ -51,6 +53,8 @@ class Graph:
 
     arguments: Mapping[str, Argument]
     processes: Callable[[Values], list[Process]]
+    warning: Callable[[Values], str] = lambda _: ""
+    """What the user should know at start, if anything."""
 
     def parse(self, given: Mapping[str, str]) -> Values:
         """Return every argument's value, which is None where it is empty."""
@@ -65,13 +69,19 @@ class Graph:
 COMMON_ARGUMENTS = {
     "namespace": Argument("Namespace of the nodes and their topics"),
     "params_file": Argument("A YAML of parameters that override the shipped ones"),
+    "localhost_only": Argument("Keep all ROS traffic on this computer", bool, "false"),
 }
 MONITOR_ARGUMENTS = COMMON_ARGUMENTS | {
-    "model": Argument("A bundle's folder, or a shipped bundle's name"),
+    "model": Argument("A bundle's folder or a shipped name. Empty leaves it to the monitor"),
     "autostart": Argument("Configure and activate the monitor", bool, "true"),
     "markers": Argument("Publish halo/markers", bool, "false"),
     "rviz": Argument("Publish halo/markers and open RViz", bool, "false"),
 }
+
+
+def environment(values: Values) -> dict[str, str]:
+    """Return the environment that a graph's processes get."""
+    return discovery.confined(os.environ) if values["localhost_only"] else dict(os.environ)
 
 
 def monitoring(values: Values, robot: str | None, *, sim_time: bool) -> list[Process]:
@@ -93,8 +103,17 @@ def _live(values: Values) -> list[Process]:
     return [bridge, *monitoring(values, None, sim_time=False)]
 
 
+def _exposure(values: Values) -> str:
+    if values["interface"] == "lo" or discovery.is_confined(environment(values)):
+        return ""
+    return (
+        f"HALO's ROS topics and services are on the robot's network ({values['interface']}). "
+        "Add localhost_only:=true to keep them on this computer."
+    )
+
+
 def _replay(values: Values) -> list[Process]:
-    source = {name: values[name] for name in ("bag", "robot", "rate")}
+    source = {name: values[name] for name in ("bag", "robot", "columns", "rate")}
     player = Process("halo_impact_detector", "player", source | {"wait_for_monitor": True})
     return [player, *monitoring(values, values["robot"], sim_time=True)]
 
@@ -106,11 +125,13 @@ LIVE = Graph(
         **MONITOR_ARGUMENTS,
     },
     _live,
+    _exposure,
 )
 REPLAY = Graph(
     {
-        "bag": Argument("A rosbag2 folder or file, or a CSV file", required=True),
+        "bag": Argument("Any recording that `halo replay` reads", required=True),
         "robot": Argument("A robot's name or YAML. Empty recognises a built-in one"),
+        "columns": Argument("A YAML that says where each quantity is in the recording"),
         "rate": Argument("Speed as a multiple of real time", float),
         **MONITOR_ARGUMENTS,
     },

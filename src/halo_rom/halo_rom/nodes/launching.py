@@ -6,10 +6,11 @@ from typing import Any
 
 from ament_index_python.packages import get_package_share_directory
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch.logging import get_logger
 from launch_ros.actions import Node
 
 from halo_impact_detector.common.errors import HaloError
-from halo_rom.nodes.graph import Graph
+from halo_rom.nodes.graph import Graph, environment
 from launch import LaunchContext, LaunchDescription
 
 
@@ -26,11 +27,14 @@ def describe(graph: Graph) -> LaunchDescription:
 
 def _nodes(context: LaunchContext, graph: Graph) -> list[Node]:
     values = graph.parse({name: context.launch_configurations[name] for name in graph.arguments})
+    if warning := graph.warning(values):
+        get_logger("halo").warning(warning)
     nodes = [
         Node(
             package=process.package,
             executable=process.executable,
             ros_arguments=process.ros_arguments(values),
+            env=environment(values),
             output="screen",
             on_exit=_end,
         )
@@ -44,6 +48,7 @@ def _nodes(context: LaunchContext, graph: Graph) -> list[Node]:
                 executable="rviz2",
                 namespace=values["namespace"],
                 arguments=["--display-config", str(config)],
+                env=environment(values),
             )
         )
     return nodes
