@@ -1,6 +1,8 @@
 # make run [DURATION=seconds] [SYSTEM=g1] [ARGS="push:=400,0@5"]   simulator, detector and monitor
 # make test                                                       lint, types and tests
-# make build, make format, make lint, make type, make wheel, make clean
+# make trial [ROS=humble], make test-lowest                       other versions; needs micromamba
+# make lock [ARGS=--upgrade]                                      locks/, from pyproject.toml
+# make build, make dev, make format, make lint, make type, make wheel, make clean
 
 SHELL := bash
 VENV ?= .venv
@@ -8,18 +10,19 @@ override VENV := $(abspath $(VENV))
 export VENV
 SYSTEM ?= g1
 DURATION ?= 0
+ROS ?= humble jazzy
+TRIALS ?= $(VENV)-trials
 
 ENV := . scripts/env.sh &&
 # Python modules run from the checkout, so only the other files call for a new colcon build.
 SOURCES := $(shell find src -type f -not -path '*/__pycache__/*' -not -name '*.py') \
   $(wildcard src/*/setup.py src/*/launch/*.py)
-LAUNCH_ARGS := duration:=$(DURATION) $(ARGS)
+# The simulator's traffic stays on this machine, unless ARGS has localhost_only:=false.
+LAUNCH_ARGS := duration:=$(DURATION) localhost_only:=true $(ARGS)
 
-.PHONY: run test build format lint type wheel clean
+.PHONY: run test test-lowest trial lock build dev format lint type wheel clean
 .NOTPARALLEL:
 
-# The simulator's traffic stays on this machine, unless the caller says otherwise.
-run: export ROS_AUTOMATIC_DISCOVERY_RANGE ?= LOCALHOST
 run: build
 	@$(ENV) if command -v ros2 >/dev/null; then \
 	  exec ros2 launch halo_sim $(SYSTEM)_sim.launch.py $(LAUNCH_ARGS); \
@@ -31,7 +34,20 @@ run: build
 test: $(VENV)/.dev build lint type
 	$(ENV) PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 python -m pytest $(ARGS)
 
+test-lowest:
+	bash scripts/lowest.sh "$(abspath $(TRIALS))/lowest" $(ARGS)
+
+trial:
+	for ros in $(ROS); do bash scripts/trial.sh $$ros "$(abspath $(TRIALS))/$$ros" || exit; done
+
+lock:
+	test -x "$(VENV)-lock/bin/pip" || $(or $(PYTHON),python3) -m venv "$(VENV)-lock"
+	"$(VENV)-lock/bin/pip" install --quiet packaging tomli 'uv>=0.13'
+	"$(VENV)-lock/bin/python" scripts/lock.py $(ARGS)
+
 build: $(VENV)/.built
+
+dev: $(VENV)/.dev
 
 format: $(VENV)/.dev
 	$(ENV) python -m ruff format . && python -m ruff check --fix .
@@ -48,15 +64,13 @@ wheel: $(VENV)/.runtime
 clean:
 	rm -rf "$(VENV)/ros" "$(VENV)/.built" dist
 
-$(VENV)/.runtime: pyproject.toml scripts/setup.sh scripts/ros-wheels.txt
+$(VENV)/.runtime: pyproject.toml $(wildcard locks/*.txt) scripts/setup.sh scripts/locked.sh
 	@bash scripts/setup.sh
 	@touch $@
 
-# The tested torch goes in first, or the extras would pull in the newest one. colcon needs
-# an older setuptools than torch would bring.
 $(VENV)/.dev: $(VENV)/.runtime
-	"$(VENV)/bin/python" -m pip install --quiet torch==2.13.0 'setuptools<80'
-	"$(VENV)/bin/python" -m pip install --quiet --editable '.[train,unitree,ray,dev]'
+	@echo "Installing torch, the extras and the development tools"
+	@PATH="$(VENV)/bin:$$PATH" bash scripts/locked.sh train unitree ray dev
 	@touch $@
 
 $(VENV)/.built: $(VENV)/.runtime $(SOURCES)

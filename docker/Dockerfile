@@ -2,8 +2,8 @@
 #   docker build -f docker/Dockerfile --target monitor -t halo:monitor .
 #   docker build -f docker/Dockerfile --target full -t halo:full .
 
-# Ubuntu drops old package versions from its archive, and pyproject.toml bounds the Python ones.
-# hadolint global ignore=DL3008,DL3013
+# Ubuntu drops old package versions from its archive. locks/jazzy.txt pins the Python ones.
+# hadolint global ignore=DL3008
 
 FROM ros:jazzy-ros-base AS build
 SHELL ["/bin/bash", "-o", "pipefail", "-c"]
@@ -15,16 +15,12 @@ RUN apt-get update \
     && python3 -m venv /opt/halo/venv
 ENV PATH=/opt/halo/venv/bin:$PATH \
     CYCLONEDDS_HOME=/opt/halo/cyclonedds \
-    PIP_CONSTRAINT=/opt/halo/constraints.txt
+    LOCK=jazzy \
+    PIP_NO_CACHE_DIR=1
 WORKDIR /checkout
-# Jazzy's message libraries are compiled against NumPy 1, and colcon needs an older setuptools.
-RUN printf '%s\n' "numpy<2" "setuptools<80" > "$PIP_CONSTRAINT"
-COPY docker/install_sdk.sh docker/
-RUN bash docker/install_sdk.sh
-COPY pyproject.toml ./
-COPY docker/requirements.sh docker/
-RUN bash docker/requirements.sh monitor > monitor.txt \
-    && pip install --no-cache-dir --requirement monitor.txt
+COPY locks/jazzy.txt locks/
+COPY scripts/install_sdk.sh scripts/locked.sh scripts/
+RUN bash scripts/install_sdk.sh && bash scripts/locked.sh monitor
 
 FROM build AS build-monitor
 COPY src src
@@ -37,9 +33,8 @@ RUN . /opt/ros/jazzy/setup.bash \
 
 FROM build AS build-full
 ARG TORCH_INDEX=https://download.pytorch.org/whl/cpu
-RUN pip install --no-cache-dir --index-url "$TORCH_INDEX" torch \
-    && bash docker/requirements.sh full > full.txt \
-    && pip install --no-cache-dir --requirement full.txt
+RUN pip install --no-deps --index-url "$TORCH_INDEX" "$(grep -o '^torch==[0-9.]*' locks/jazzy.txt)" \
+    && bash scripts/locked.sh core train
 COPY src src
 # hadolint ignore=SC1091
 RUN . /opt/ros/jazzy/setup.bash \

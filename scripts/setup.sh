@@ -29,15 +29,11 @@ headers=$("$python" -c 'import sysconfig; print(sysconfig.get_path("include"))')
 [ -f "$headers/Python.h" ] ||
   fail "ROS messages need Python's C headers. On Debian or Ubuntu: apt install python3-dev"
 
-if [ ! -d "$VENV/share/rclpy" ] && "$python" -c 'import rclpy' 2>/dev/null; then
+PATH=$VENV/bin:$PATH
+if [ ! -d "$VENV/share/rclpy" ] && python -c 'import rclpy' 2>/dev/null; then
   echo "Installing HALO into $VENV, on the sourced ROS ${ROS_DISTRO:-}"
-  "$python" -m pip install --quiet --editable . colcon-{bash,output,recursive-crawl,ros}
+  bash scripts/install.sh --editable colcon
 else
   echo "Installing HALO and the ROS 2 Jazzy wheels into $VENV"
-  "$python" -m pip install --quiet --editable . --requirement scripts/ros-wheels.txt
-  # The wheels' CMake exports name the header folders of the machine that built them.
-  numpy_headers=$("$python" -c 'import numpy; print(numpy.get_include())')
-  find "$VENV/share" -name '*Export.cmake' -exec sed -i -E \
-    -e "s|/opt/python/cp[^;\"]*/numpy/_?core/include|$numpy_headers|g" \
-    -e "s|/opt/python/cp[^;\"/]*/include/python3\.[0-9]+|$headers|g" {} +
+  bash scripts/install.sh --editable colcon ros-wheels
 fi
