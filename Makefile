@@ -73,9 +73,11 @@ $(VENV)/.dev: $(VENV)/.runtime
 	@PATH="$(VENV)/bin:$$PATH" bash scripts/locked.sh train unitree ray dev
 	@touch $@
 
+# setuptools warns, once a package, where Python is told to write no byte code.
 $(VENV)/.built: $(VENV)/.runtime $(SOURCES)
 	@echo "Building the ROS packages"
-	@$(ENV) python -m colcon --log-level error --log-base "$(VENV)/ros/log" build \
+	@$(ENV) env -u PYTHONDONTWRITEBYTECODE \
+	  python -m colcon --log-level error --log-base "$(VENV)/ros/log" build \
 	  --base-paths src --merge-install --event-handlers console_direct- \
 	  --build-base "$(VENV)/ros/build" --install-base "$(VENV)/ros/install" \
 	  --cmake-args -Wno-dev --no-warn-unused-cli "-DPython3_EXECUTABLE=$(VENV)/bin/python"

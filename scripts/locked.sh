@@ -61,6 +61,6 @@ if [[ " $* " == *" ros-wheels "* ]]; then
   headers=$(python -c 'import sysconfig; print(sysconfig.get_path("include"))')
   numpy_headers=$(python -c 'import numpy; print(numpy.get_include())')
   find "$prefix/share" -name '*Export.cmake' -exec sed -i -E \
-    -e "s|/opt/python/cp[^;\"]*/numpy/_?core/include|$numpy_headers|g" \
+    -e "s|/[^;\"]*/numpy/_?core/include|$numpy_headers|g" \
     -e "s|/opt/python/cp[^;\"/]*/include/python3\.[0-9]+|$headers|g" {} +
 fi

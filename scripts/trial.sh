@@ -25,7 +25,7 @@ make_system() {
   rm -rf "$system"
   micromamba create --yes --prefix "$system" --channel conda-forge \
     "python=$python" pip "pytorch=$torch=cpu_generic*"
-  LOCK=default bash "$root/scripts/locked.sh" colcon ros-wheels
+  LOCK=$1 bash "$root/scripts/locked.sh" colcon ros-wheels
   python -m pip install --quiet --no-warn-conflicts \
     "pip==$pip" "setuptools==$setuptools" "${ubuntu[@]}"
   # As on Ubuntu, a new virtual environment starts with the system's pip and setuptools.

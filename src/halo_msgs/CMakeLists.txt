@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.8)
+cmake_minimum_required(VERSION 3.14)
 project(halo_msgs)
 
 find_package(ament_cmake REQUIRED)
