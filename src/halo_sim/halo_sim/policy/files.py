@@ -36,6 +36,11 @@ def find_network(path: Path) -> Path:
             f"{settings} names the network {config['network']}, which is not beside it. Move one "
             "of the two, or correct `network`."
         )
+    if "policy_path" in config and not any(folder.glob("*.onnx")) and not any(folder.glob("*.pt")):
+        raise HaloError(
+            f"{settings} names the network {config['policy_path']}, which is not there. Correct "
+            "policy_path, or put the network beside the file."
+        )
     if folder.resolve().name == "params":
         folder = folder.resolve().parent
     return _only_network(folder, path.stem if path.is_file() else None)

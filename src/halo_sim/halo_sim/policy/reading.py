@@ -14,6 +14,7 @@ from halo_sim.policy.description.template import undescribed
 from halo_sim.policy.export import Export, some
 from halo_sim.policy.importers import booster_gym, holosoma, mjswan, rl_gym
 from halo_sim.policy.importers.deploy_yaml import read_deploy
+from halo_sim.policy.importers.env_terms import check_params
 from halo_sim.policy.importers.env_yaml import read_env
 from halo_sim.policy.importers.mjlab_metadata import read_bare_file
 from halo_sim.policy.layout import FORMAT_KEY, Layout
@@ -99,6 +100,7 @@ def _exporter(export: Export, given: Path) -> tuple[Path | None, _Reader]:
     for paths in files.nearby_settings(export.file):
         path = _settings_for(export.file, paths)
         if path is not None and (reader := _family_reader(path)):
+            export.assumed.append(f"that {path} describes it")
             return path, reader
     known = f"HALO does not know its metadata ({some(metadata)})"
     raise undescribed(
@@ -114,6 +116,8 @@ def _read_run(
 ) -> Layout:
     """Read a run of rsl-rl, which clips the network's outputs outside the graph."""
     layout = read(read_mapping(path), export)
+    for term in layout.observations:
+        check_params(term, export)
     agent = files.find_settings(export.file, "agent")
     limit = None if agent is None else read_mapping(agent).get("clip_actions")
     return replace(layout, action_limit=float(limit or layout.action_limit))

@@ -1,5 +1,6 @@
 """The observation terms that HALO knows. Each gives (B, n) values."""
 
+import inspect
 import re
 from collections.abc import Callable, Sequence
 from functools import cache
@@ -125,6 +126,11 @@ ALIASES = {
     "last_actions": "last_action",
 }
 """Other names that exporters give to the terms."""
+
+
+def term_parameters(stock: str) -> list[str]:
+    """Return the params that have an effect on a term of `TERMS`."""
+    return list(inspect.signature(TERMS[stock]).parameters)[1:-1]
 
 
 def stock_name(name: str) -> str | None:

@@ -3,6 +3,7 @@
 A plain export would freeze that state at its first value. halo_sim looks `to_onnx` up by name.
 """
 
+import copy
 import io
 import warnings
 from collections.abc import Iterator
@@ -17,7 +18,7 @@ from halo_impact_detector.common.errors import HaloError
 from halo_sim.policy.network import Network
 
 _OPSET = 17
-_WIDEST_INPUT = 4096
+_WIDEST_INPUT = 2048
 _STEPS = 50
 """Length of the sequence over which the result must answer as the original does."""
 _TOLERANCE = 1e-3
@@ -65,18 +66,19 @@ def _action(output: Any) -> Any:
 
 
 def _input_shape(policy: Any) -> tuple[int, ...]:
-    """The file does not state it, so try the widths of its weights first, and then any."""
+    """The file does not state it, so try the widths of its weights, their parts, and then any."""
     needed = [a.name for a in policy.forward.schema.arguments[1:] if not a.has_default_value()]
     if len(needed) != 1:
         raise ValueError(f"it takes {len(needed)} inputs ({', '.join(needed)}), and not one")
     tensors = [*policy.parameters(), *policy.buffers()]
     likely = list(dict.fromkeys(tensor.shape[-1] for tensor in tensors if tensor.ndim > 1))
+    likely += [width // n for n in range(2, 65) for width in likely if width % n == 0]
     shapes = [(1, width) for width in likely] + [(width,) for width in likely]
-    for shape in shapes + [(1, width) for width in range(1, _WIDEST_INPUT)]:
-        # A width of 1 fits whatever is broadcast.
+    for shape in dict.fromkeys(shapes + [(1, width) for width in range(_WIDEST_INPUT)]):
+        # A width of 1 fits whatever is broadcast, and a failed call may leave the state spoilt.
         with suppress(RuntimeError, torch.jit.Error):
             if shape[-1] > 1:
-                policy(torch.zeros(shape))
+                copy.deepcopy(policy)(torch.zeros(shape))
                 return shape
     raise ValueError("it takes no row of observations")
 

@@ -1,6 +1,5 @@
 """The `observations` of a policy.yaml, to and from a layout's terms."""
 
-import inspect
 import json
 from collections.abc import Mapping
 from dataclasses import replace
@@ -13,7 +12,7 @@ from halo_sim.policy import fields
 from halo_sim.policy.description import joints
 from halo_sim.policy.layout import Layout, Term
 from halo_sim.policy.plugins import supplied_terms
-from halo_sim.policy.terms import TERMS, stock_name
+from halo_sim.policy.terms import stock_name, term_parameters
 
 _OF_JOINTS = ("joint_pos", "joint_pos_rel", "joint_vel_rel")
 _TERM_KEYS = ("scale", "clip", "clip_scaled", "params")
@@ -98,7 +97,7 @@ def _parameters(name: str, layout: Layout) -> list[str] | None:
         return None
     if stock in _OF_JOINTS:
         return ["joints"]
-    return list(inspect.signature(TERMS[stock]).parameters)[1:-1]
+    return term_parameters(stock)
 
 
 def write_terms(layout: Layout) -> list[Any]:

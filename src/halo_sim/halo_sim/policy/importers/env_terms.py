@@ -10,9 +10,12 @@ from halo_sim.policy.export import Export
 from halo_sim.policy.importers.joint_order import in_base_frame
 from halo_sim.policy.layout import Term
 from halo_sim.policy.plugins import supplied_terms
-from halo_sim.policy.terms import stock_name
+from halo_sim.policy.terms import stock_name, term_parameters
 
 _FRAMEWORKS = ("isaaclab.", "isaaclab_tasks.", "omni.isaac.", "mjlab.")
+_NO_BEARING = ("command_name", "sensor_name", "action_name", "asset_cfg", "biased", "stops")
+_GENERAL = ("clock", "constant")
+"""HALO's own terms. An export that has these names means something of its own by them."""
 _SENSORS = {
     "gyro|ang.*vel": "imu_ang_vel",
     "lin.*vel|velocimeter": "imu_lin_vel",
@@ -79,6 +82,18 @@ def with_its_command(term: Term, config: Mapping[str, Any], export: Export) -> T
             f"It observes the command {name}, which is not a velocity. A `constant` can hold it."
         )
     return replace(term, name=renamed)
+
+
+def check_params(term: Term, export: Export) -> None:
+    """Say which of a stock term's params have no effect, since they may mark another term."""
+    stock = stock_name(term.name)
+    if stock is None or term.name in supplied_terms(export.plugins):
+        return
+    if stock in _GENERAL:
+        export.doubts.append(f"Its term {stock} may not be HALO's of that name. Check its values.")
+    unused = [key for key in term.params if key not in (*term_parameters(stock), *_NO_BEARING)]
+    if unused:
+        export.ignored.append(f"{', '.join(unused)} of the term {term.name}")
 
 
 def _with_modifiers(term: Term, label: str, entry: Mapping[str, Any], export: Export) -> Term:

@@ -20,7 +20,10 @@ def read_env(config: _Config, export: Export) -> Layout:
     """Read a manager-based task, with the network's metadata if it has any."""
     simulation = config["sim"]
     step = simulation["mujoco"]["timestep"] if "mujoco" in simulation else simulation["dt"]
-    described = "observation_names" in export.metadata
+    described = "observation_names" in export.metadata and (
+        "action_joint_names" in export.metadata
+        or len(joints_in_metadata(export.metadata)) <= export.network.action_size
+    )
     layout = _from_metadata(config, export) if described else _from_robot(config, export)
     if any(group.get("delay_max_lag") or group.get("max_delay") for group in _actuators(config)):
         export.ignored.append("the actuators' delay in env.yaml")
@@ -50,7 +53,9 @@ def _from_metadata(config: _Config, export: Export) -> Layout:
         target_limits=fields.limits(clips[0] if clips else None, driven),
     )
     check_exported_gains(layout, export)
-    return layout
+    # The metadata has neither an action's kind nor its offset.
+    stated = all("scale" in action for action in _actions(config).values())
+    return _with_actions(layout, config) if stated and _is_mjlab(config) else layout
 
 
 def _from_robot(config: _Config, export: Export) -> Layout:
@@ -82,7 +87,7 @@ def _from_robot(config: _Config, export: Export) -> Layout:
     export.ignored.append(
         "the torque limits and armatures in env.yaml: the robot's model has its own"
     )
-    return fields.with_actions(layout, {_kind(k, a): a for k, a in _actions(config).items()})
+    return _with_actions(layout, config)
 
 
 def _joint_order(config: _Config, export: Export) -> list[str]:
@@ -151,8 +156,17 @@ def _actions(config: _Config) -> dict[str, _Config]:
     return {key: entry for key, entry in config["actions"].items() if isinstance(entry, Mapping)}
 
 
+def _with_actions(layout: Layout, config: _Config) -> Layout:
+    actions = _actions(config)
+    if _is_mjlab(config):  # Its joint actions keep the model's order, whatever they are told.
+        actions = {label: {**action, "preserve_order": False} for label, action in actions.items()}
+    return fields.with_actions(layout, {_kind(k, action): action for k, action in actions.items()})
+
+
 def _kind(label: str, action: _Config) -> str:
     """Mjlab's file has no class for an action. Only targets have `use_default_offset`."""
     if "class_type" in action:
         return f"{label} ({re.split('[:.]', action['class_type'])[-1]})"
-    return label if "use_default_offset" in action else f"{label} (relative, or an effort)"
+    if "use_default_offset" not in action:
+        return f"{label} (relative, or an effort)"
+    return label if "vel" in label else f"{label} (position)"
