@@ -100,7 +100,7 @@ def _export(path: Path, row: torch.Tensor, used: Any) -> bytes:
     state = {name: value for name, value in _tensors(policy) if not torch.equal(value, after[name])}
     ports = [f"state{index}" for index in range(len(state))]
     first = "[0]" if isinstance(used(row), tuple | list) else ""
-    places = [(f"self.policy.{name}", f"self.start{i}") for i, name in enumerate(state)]
+    places = [(_expression(name), f"self.start{i}") for i, name in enumerate(state)]
     lines = [
         f"def forward({', '.join(['self', 'obs', *ports])}):",
         *(f"{at} = {port} + {start}" for port, (at, start) in zip(ports, places, strict=True)),
@@ -128,6 +128,15 @@ def _export(path: Path, row: torch.Tensor, used: Any) -> bytes:
         dynamo=False,
     )
     return file.getvalue()
+
+
+def _expression(name: str) -> str:
+    """Return the code that reaches a tensor. The layers of a Sequential have numbers for names."""
+    *modules, tensor = name.split(".")
+    owner = "self.policy"
+    for module in modules:
+        owner = f"getattr({owner}, {module!r})"
+    return f"{owner}.{tensor}"
 
 
 def _compare(network: Network, rows: np.ndarray, wanted: np.ndarray) -> None:
