@@ -5,12 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from halo_impact_detector.common.arrays import Array
-from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.recordings.notes import Notes
 from halo_impact_detector.recordings.unitree import variants, wire
 from halo_impact_detector.recordings.unitree.clock import TickClock
-from halo_impact_detector.recordings.unitree.variants import SLOT_NAMES, Variant
-from halo_impact_detector.robots.robot import Robot, load_robot, robot_names
+from halo_impact_detector.recordings.unitree.variants import Variant
+from halo_impact_detector.robots.robot import Robot
 from halo_impact_detector.samples import Samples
 
 Message = tuple[int, bytes]
@@ -41,13 +40,14 @@ class LowStateDecoder:
         self.with_crc = 0
         """Messages that carried a CRC."""
         self._notes, self._check_crc = notes, check_crc
-        self._slots = self._unused = np.zeros(0, int)
+        self.slots = self.locked = np.zeros(0, int)
+        """(J,) each joint's motor slot, and whether the joint is fixed at 0."""
 
     def decode(self, messages: Sequence[Message]) -> Samples | None:
         """Return the (T,) samples of the new and sound messages, or None if there are none.
 
         Raises:
-            HaloError: they come from a robot without legs, or from another than `robot`.
+            HaloError: they come from another robot than `robot`, or than a G1 with legs.
         """
         whole = [(at, cdr) for at, data in messages if (cdr := wire.as_cdr(data))]
         self._notes.add(MALFORMED, len(messages) - len(whole))
@@ -57,7 +57,7 @@ class LowStateDecoder:
             return None
         machine, motors = int(states["mode_machine"][usable[-1]]), states["motor_state"]
         if machine != self.mode_machine:
-            self._identify(machine, motors["q"][usable])
+            self.identify(machine, motors["q"][usable], motors["dq"][usable])
         ticks = states["tick"].tolist()
         times = [self.clock.advance(ticks[i], whole[i][0]) for i in usable.tolist()]
         time = np.array(times, float)
@@ -66,8 +66,8 @@ class LowStateDecoder:
             return None
         imu = states["imu_state"]
         with np.errstate(invalid="ignore"):
-            q, dq = (motors[name][rows[:, None], self._slots].astype(float) for name in ("q", "dq"))
-            q[:, self._unused] = dq[:, self._unused] = 0
+            q, dq = (motors[name][rows[:, None], self.slots].astype(float) for name in ("q", "dq"))
+            q[:, self.locked] = dq[:, self.locked] = 0
             parts = ("quaternion", "gyroscope", "accelerometer")
             return Samples(
                 time[~np.isnan(time)], q, dq, *(imu[name][rows].astype(float) for name in parts)
@@ -84,30 +84,9 @@ class LowStateDecoder:
         self._notes.add(MOTOR_ANGLES, motor_angles.sum())
         return ~(corrupt | motor_angles)
 
-    def _identify(self, machine: int, q: Array) -> None:
-        if machine == variants.LEGLESS:
-            raise HaloError(
-                f"mode_machine = {machine} is the G1's dual-arm build, which has no legs and so "
-                "no gait. Connect a walking robot."
-            )
-        variant = variants.named_variant(machine) or self._guess(machine, q)
-        robot = self.robot or load_robot(variant.robot)
-        if robot.name in robot_names() and robot.name != variant.robot:
-            raise HaloError(
-                f"The data comes from a {variant.label} (mode_machine = {machine}), which is the "
-                f"robot '{variant.robot}', not '{robot.name}'. Use a robot and a bundle for it."
-            )
-        self.robot = robot = robot.restricted_to(SLOT_NAMES)
-        self.variant, self.mode_machine = variant, machine
-        self._slots = np.array([SLOT_NAMES.index(name) for name in robot.joint_names])
-        self._unused = np.isin(self._slots, variant.unused)
-
-    def _guess(self, machine: int, q: Array) -> Variant:
-        variant = variants.inferred_variant(q)
-        if self.robot is not None and self.robot.name != variant.robot:
-            variant = next((v for v in variants.VARIANTS if v.robot == self.robot.name), variant)
-        self._notes.add(
-            f"mode_machine = {machine} names no known build, so this is read as a {variant.label}. "
-            "If that is wrong, pass --robot."
-        )
-        return variant
+    def identify(self, machine: int, q: Array, dq: Array) -> None:
+        """Find the sender of (N, 35) motor angles and velocities, and the slots of its joints."""
+        variant = variants.identify(self.robot, machine, q, dq, self._notes)
+        self.robot, self.variant, self.mode_machine = variant.robot, variant, machine
+        self.slots = np.array([variant.slots[name] for name in variant.robot.joint_names])
+        self.locked = np.isin(self.slots, variant.locked)
