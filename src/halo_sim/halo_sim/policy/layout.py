@@ -104,7 +104,7 @@ class Layout:
 
     def to_metadata(self) -> dict[str, str]:
         """Return ONNX metadata: one key a field, with JSON values."""
-        values = asdict(self) | {FORMAT_KEY: 1}
+        values: dict[str, Any] = asdict(self) | {FORMAT_KEY: 1}
         for term in values["observations"]:
             for name in _TERM_FIELDS_OF_2:
                 if term[name]:

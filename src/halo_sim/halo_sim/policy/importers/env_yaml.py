@@ -117,7 +117,7 @@ def _is_mjlab(config: _Config) -> bool:
 
 
 def _robot(config: _Config) -> _Config:
-    scene = config.get("scene") or {}
+    scene: dict[str, Any] = config.get("scene") or {}
     return dict(scene.get("entities", scene).get("robot") or {})
 
 
