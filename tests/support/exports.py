@@ -120,7 +120,7 @@ def write_described(folder, settings, inputs, outputs, name="policy.yaml", metad
     """Write a network that always answers zero, with settings or their text beside it."""
     write_linear(folder / "motion.onnx", np.zeros((inputs, outputs)), metadata)
     text = settings if isinstance(settings, str) else yaml.dump(settings, sort_keys=False)
-    (folder / name).write_text(text)
+    (folder / name).write_text(text, "utf-8")
     return folder
 
 

@@ -109,12 +109,24 @@ def find_settings(network: Path, name: str, *first: Path) -> Path | None:
     return next((file for file in files if file.is_file() and file.stat().st_size), None)
 
 
+def unreadable_settings(network: Path) -> list[str]:
+    """Return what is wrong with each settings file beside a network that cannot be read."""
+    faults = []
+    for path in sorted(network.parent.glob("[!.]*")):
+        try:
+            if path.suffix.lower() in SETTINGS_SUFFIXES and path.stat().st_size:
+                read_mapping(path)
+        except (HaloError, OSError) as error:
+            faults.append(str(error))
+    return faults
+
+
 def nearby_settings(network: Path) -> Iterator[list[Path]]:
     """Yield the settings files beside a network, and then those of each `configs` folder above."""
     folders = list(network.absolute().parents)[:_LEVELS_UP]
     searches = [(folders[0], "*")]
     searches += [(f, pattern) for f in folders for pattern in ("config*/*", "deploy*/config*/*")]
     for folder, pattern in searches:
-        found = (file for suffix in SETTINGS_SUFFIXES for file in folder.glob(pattern + suffix))
+        found = (file for file in folder.glob(pattern) if file.suffix.lower() in SETTINGS_SUFFIXES)
         files = sorted(file for file in found if not file.name.startswith("."))
         yield from ([f for f in files if f.parent == p] for p in sorted({f.parent for f in files}))

@@ -107,7 +107,8 @@ def _exporter(export: Export, given: Path) -> tuple[Path | None, _Reader]:
         export,
         f"{export.file} does not say what its inputs and outputs mean: "
         f"{known if metadata else 'it has no metadata'}, and no settings that HALO reads lie "
-        "beside it. Give the whole export folder, if there is one.",
+        "beside it. Give the whole export folder, if there is one."
+        + "".join(f"\n{fault}" for fault in files.unreadable_settings(export.file)),
     )
 
 

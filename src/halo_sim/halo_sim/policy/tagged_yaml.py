@@ -2,6 +2,7 @@
 
 import codecs
 import json
+import re
 from pathlib import Path
 from typing import Any
 
@@ -50,9 +51,11 @@ def read_mapping(path: Path, strict: bool = False) -> dict[str, Any]:
         data = path.read_bytes()
         # Every setting is ASCII, so bytes of another code page can only be comments.
         utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        text = data.decode("utf-16" if utf16 else "utf-8-sig", "replace").expandtabs(2)
+        text = data.decode("utf-16" if utf16 else "utf-8-sig", "replace")
+        # YAML forbids the no-break spaces of a web page, and tabs after a value.
+        text = re.sub(r"(?<=\S)[ \t]*\t", " ", text.replace("\xa0", " "))
         loader = _StrictLoader if strict else _Loader
-        config = json.loads(text) if path.suffix == ".json" else yaml.load(text, loader)
+        config = json.loads(text) if path.suffix.lower() == ".json" else yaml.load(text, loader)
     except (OSError, yaml.YAMLError, ValueError, TypeError, RecursionError) as error:
         raise HaloError(
             f"Cannot read {path} as YAML. Correct it, or export it again: {error}"

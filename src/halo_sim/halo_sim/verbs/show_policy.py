@@ -22,6 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     text = "an ONNX or TorchScript file, its folder or its settings (default: the shipped policy)"
     add("--policy", metavar="P", help=text)
     add_plugin_argument(parser)
+    add("--robot-model", metavar="MJCF", help="check the policy against your own model")
     add("--out", type=Path, metavar="FILE", help="write this new file, in place of printing")
 
 
@@ -33,7 +34,7 @@ def run(args: argparse.Namespace) -> dict[str, Any]:
     if args.out is not None and args.out.exists():
         raise HaloError(f"{args.out} exists, and may hold your edits. Remove it, or name another.")
     try:
-        system, policy = load_matching(args.system, args.policy, args.plugin)
+        system, policy = load_matching(args.system, args.policy, args.plugin, args.robot_model)
         network, name, notes = policy.path, system.name, list(policy.notes)
         settings, comments, complete = settings_of(policy.layout, network.name), notes, True
     except UndescribedError as error:

@@ -69,6 +69,15 @@ def test_a_fork_with_other_observations_gets_a_template(tmp_path, size, message)
         rl_gym(tmp_path, size)
 
 
+def test_settings_beside_the_network_that_cannot_be_read_are_named(tmp_path):
+    text = yaml.dump(rl_gym_settings()).replace(": ", ":\xa0").replace("\n", "\t\n")
+    assert (
+        load_policy(G1, write_described(tmp_path, text, 47, 12, "G1.YAML")).layout.damping[3] == 4
+    )
+    with pytest.raises(HaloError, match=r"Cannot read .*G1\.YAML"):
+        load_policy(G1, write_described(tmp_path, "```yaml\n" + text, 47, 12, "G1.YAML"))
+
+
 def test_the_model_that_a_yaml_points_to_names_the_joints(tmp_path):
     bodies = "".join(f'<body><joint name="leg{i}"/></body>' for i in range(12))
     (tmp_path / "robot.xml").write_text(f"<mujoco><worldbody>{bodies}</worldbody></mujoco>")
