@@ -8,7 +8,7 @@ from contextlib import closing
 
 import numpy as np
 import pytest
-from mcap.writer import CompressionType, Writer
+from mcap.writer import CompressionType, IndexType, Writer
 
 from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.recordings import open_recording
@@ -57,6 +57,7 @@ def test_every_storage_reads_alike_and_stays_untouched(tmp_path, monkeypatch, st
         {"compression": CompressionType.LZ4},
         {"use_chunking": False},
         {"use_statistics": False},
+        {"index_types": IndexType.NONE},
         {"repeat_channels": False, "repeat_schemas": False},
     ],
     ids=str,

@@ -81,6 +81,18 @@ def test_joint_state_is_parsed_at_every_alignment(little_endian, length):
     assert [*parsed.position, *parsed.velocity] == [*message.position, 3, 4]
 
 
+def test_a_block_may_mix_layouts_padding_and_malformed_messages(read):
+    backwards = joint_messages(columns(SAMPLES, np.arange(23)[::-1]), NAMES[::-1])
+    mixed = [(JOINTS if k % 3 else backwards)[k] for k in range(300)]
+    for k, (*head, data) in enumerate(mixed):
+        assert data[17:20] == bytes(3)  # The padding after the empty frame.
+        mixed[k] = (*head, data[:17] + bytes([k % 256] * 3) + data[20:])
+    mixed[7], mixed[8] = (*mixed[7][:3], mixed[7][3][:-99]), (*mixed[8][:3], b"")
+    found, warnings = read(mixed + IMU)
+    assert_same(found, SAMPLES[np.r_[:7, 9:300]])
+    assert "2 malformed" in warnings
+
+
 def test_joints_match_by_name_in_any_order_and_style_beside_others(read):
     order = [*np.random.default_rng(0).permutation(23), 0]
     names = [f"g1/{NAMES[i].removesuffix('_joint').upper()}" for i in order[:-1]] + ["thumb"]

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from halo_impact_detector.common.atomic import replacing
-from halo_impact_detector.common.errors import HaloError
+from halo_impact_detector.common.destinations import check_file
 from halo_impact_detector.recordings import arguments
 
 EXAMPLE = "halo detect walk_bag --out touchdowns.csv"
@@ -17,14 +17,14 @@ _FLAGS = ("sliding", "chatter", "after_gap")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("input", metavar="INPUT", help="a rosbag2 folder or file, a CSV or an .npz")
+    parser.add_argument("input", metavar="INPUT", help="a bag, a table or a folder of segments")
     parser.add_argument("--out", type=Path, required=True, metavar="FILE.csv", help="the result")
     arguments.add_recording_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> dict[str, Any]:
     recording = arguments.recording_from_arguments(args.input, args)
-    _check_output(args.out, recording.path)
+    check_file("--out", args.out, recording.path, "touchdowns.csv")
     from halo_impact_detector.detection.detector import Detector
     from halo_impact_detector.events import Touchdown
 
@@ -54,12 +54,3 @@ def run(args: argparse.Namespace) -> dict[str, Any]:
         "out": str(args.out),
         "warnings": recording.warnings,
     }
-
-
-def _check_output(out: Path, source: Path) -> None:
-    from halo_impact_detector.recordings.bags.bag import SUFFIXES
-
-    if out.exists() and not out.is_file():
-        raise HaloError(f"--out {out} is no regular file. Name one, such as touchdowns.csv.")
-    if out.resolve() == source.resolve() or out.name.endswith((*SUFFIXES, "metadata.yaml")):
-        raise HaloError(f"--out {out} would write over the recording. Name another file.")

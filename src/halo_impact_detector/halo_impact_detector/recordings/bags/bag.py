@@ -13,9 +13,9 @@ import zstandard
 
 from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.recordings.bags import mcap_file, ros1_file, sqlite_file
-from halo_impact_detector.recordings.bags.storage import MAX_MESSAGE, Topic, cut_short
+from halo_impact_detector.recordings.bags.storage import MAX_MESSAGE, Run, Topic, cut_short
 from halo_impact_detector.recordings.notes import Notes
-from halo_impact_detector.recordings.source import counting_order
+from halo_impact_detector.recordings.source import CHUNK, counting_order
 
 SUFFIXES = (".mcap", ".db3", ".mcap.zstd", ".db3.zstd", ".bag", ".bag.active")
 _ZSTD = b"\x28\xb5\x2f\xfd"
@@ -36,16 +36,25 @@ class Bag:
             self.topics.update(file.topics(notes))
 
     def messages(self, topic: Topic, notes: Notes) -> Iterator[tuple[int, bytes]]:
-        """Yield a topic's times of receipt in nanoseconds, and its CDR bytes."""
-        unpacker = zstandard.ZstdDecompressor()
+        """Yield a topic's times of receipt in nanoseconds, and its serialised messages."""
+        for run in self.batches(topic, notes):
+            yield from zip(*run, strict=True)
+
+    def batches(self, topic: Topic, notes: Notes) -> Iterator[Run]:
+        """Yield a topic's messages, `CHUNK` at a time."""
+        times: list[int] = []
+        messages: list[bytes] = []
         for file in self._files:
             for received, data in file.messages(topic, notes):
-                if data[:4] == _ZSTD:
-                    try:
-                        data = unpacker.stream_reader(data).read(MAX_MESSAGE)
-                    except zstandard.ZstdError:
-                        data = b""
-                yield received, data
+                times += received
+                # A bag compresses all its messages or none.
+                packed = any(message[:4] == _ZSTD for message in data[:2])
+                messages += _unpacked(data) if packed else data
+                while len(times) >= CHUNK:
+                    yield times[:CHUNK], messages[:CHUNK]
+                    del times[:CHUNK], messages[:CHUNK]
+        if times:
+            yield times, messages
 
     def _open(self, path: Path, notes: Notes) -> _File | None:
         if head_of(path).startswith(_ZSTD):
@@ -90,6 +99,15 @@ class Bag:
         folder = tempfile.mkdtemp(prefix="halo-bag-")
         weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
         return Path(folder)
+
+
+def _unpacked(messages: list[bytes]) -> Iterator[bytes]:
+    unpacker = zstandard.ZstdDecompressor()
+    for data in messages:
+        try:
+            yield unpacker.stream_reader(data).read(MAX_MESSAGE)
+        except zstandard.ZstdError:
+            yield data
 
 
 def head_of(path: Path, size: int = 16) -> bytes:

@@ -13,7 +13,7 @@ from typing import BinaryIO
 
 import lz4.frame
 
-from halo_impact_detector.recordings.bags.storage import ROS1, Topic, allowed, cut_short
+from halo_impact_detector.recordings.bags.storage import ROS1, Run, Topic, allowed, cut_short, runs
 from halo_impact_detector.recordings.notes import Notes
 
 MAGIC = b"#ROSBAG V2.0\n"
@@ -35,11 +35,14 @@ class Ros1File:
         counts = self._count(index, Notes()) if index else Counter()
         return counts if counts.total() else self._count(len(MAGIC), notes)
 
-    def messages(self, topic: Topic, notes: Notes) -> Iterator[tuple[int, bytes]]:
-        """Yield a topic's times of receipt in nanoseconds, and its messages.
+    def messages(self, topic: Topic, notes: Notes) -> Iterator[Run]:
+        """Yield a topic's messages.
 
         `ROS1` replaces each header's sequence number, which puts the stamp where CDR has it.
         """
+        return runs(self._messages(topic, notes))
+
+    def _messages(self, topic: Topic, notes: Notes) -> Iterator[tuple[int, bytes]]:
         wanted = set()
         for fields, data in self._records(len(MAGIC), notes):
             if fields[b"op"] == _CONNECTION and _topic(fields, data) == topic:

@@ -104,7 +104,7 @@ def by_layout(messages: Sequence[bytes], kind: str) -> Iterator[tuple[Array, Lay
     Malformed messages are left out.
     """
     sizes = np.fromiter(map(len, messages), int, len(messages))
-    for size in np.unique(sizes[sizes > 0]):
+    for size in set(sizes.tolist()) - {0}:
         rows = np.flatnonzero(sizes == size)
         alike = messages if len(rows) == len(messages) else [messages[row] for row in rows]
         raw = np.frombuffer(b"".join(alike), np.uint8).reshape(-1, size)
@@ -114,9 +114,9 @@ def by_layout(messages: Sequence[bytes], kind: str) -> Iterator[tuple[Array, Lay
             except MALFORMED:
                 rows, raw = rows[1:], raw[1:]
                 continue
-            differing = (raw != raw[0])[:, : layout.fixed[-1] + 1]
-            suspects = np.intersect1d(np.flatnonzero(differing.any(axis=0)), layout.fixed)
-            other = differing[:, suspects].any(axis=1)
+            fixed = np.zeros(layout.fixed[-1] + 1, bool)
+            fixed[layout.fixed] = True
+            other = ((raw[:, : len(fixed)] != raw[0, : len(fixed)]) & fixed).any(axis=1)
             yield rows[~other], layout, raw[~other] if other.any() else raw
             rows, raw = rows[other], raw[other]
 

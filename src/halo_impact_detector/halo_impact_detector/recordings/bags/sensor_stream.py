@@ -13,7 +13,6 @@ from halo_impact_detector.recordings.bags.bag import Bag
 from halo_impact_detector.recordings.bags.storage import Topic
 from halo_impact_detector.recordings.notes import Notes
 from halo_impact_detector.recordings.ordering import Block
-from halo_impact_detector.recordings.source import batches
 from halo_impact_detector.robots.robot import Robot
 
 
@@ -79,9 +78,11 @@ class Stream:
             for rows, layout, _, _, (position, velocity) in groups:
                 if position.shape[1] == len(layout.names):
                     places, picks, moves_legs[rows] = indices(layout.names)
-                    at, has_velocity = rows[:, None] + 1, velocity.shape == position.shape
-                    values[at, 0, places], given[at, places] = position[:, picks], True
-                    values[at, 1, places] = velocity[:, picks] if has_velocity else np.nan
+                    part = np.full((len(rows), 2, count), np.nan)
+                    part[:, 0, places] = position[:, picks]
+                    if velocity.shape == position.shape:
+                        part[:, 1, places] = velocity[:, picks]
+                    values[rows + 1], given[rows + 1] = part, np.bincount(places, minlength=count)
             if not given.all():
                 latest = np.maximum.accumulate(given * np.arange(len(given))[:, None])
                 values = np.take_along_axis(values, latest[:, None], axis=0)
@@ -104,14 +105,13 @@ class Stream:
             yield time, groups
 
     def _batches(self, notes: Notes) -> Iterator[list[Group]]:
-        for batch in batches(self._bag.messages(self.topic, notes)):
-            times, data = zip(*batch, strict=True)
-            received = np.array([time % 2**63 for time in times], np.int64)
+        for times, data in self._bag.batches(self.topic, notes):
+            received = np.array(times, np.int64)
             groups = [
                 Group(rows, layout, layout.stamps(raw), received[rows], layout.numbers(raw))
                 for rows, layout, raw in messages.by_layout(data, self.topic.type)
             ]
-            dropped = len(batch) - sum(len(group.rows) for group in groups)
+            dropped = len(data) - sum(len(group.rows) for group in groups)
             notes.add(f"Dropped {{n}} malformed message(s) on {self.topic.name}.", dropped)
             if groups:
                 yield groups

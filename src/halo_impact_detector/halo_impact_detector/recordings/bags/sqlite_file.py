@@ -7,7 +7,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from halo_impact_detector.recordings.bags.storage import Topic, cut_short
+from halo_impact_detector.recordings.bags.storage import Run, Topic, cut_short, runs
 from halo_impact_detector.recordings.notes import Notes
 
 MAGIC = b"SQLite format 3\x00"
@@ -29,14 +29,14 @@ class SqliteFile:
             counts[Topic(str(name), str(kind))] += seen[key]
         return counts
 
-    def messages(self, topic: Topic, notes: Notes) -> Iterator[tuple[int, bytes]]:
-        """Yield a topic's times of receipt in nanoseconds, and its serialised messages."""
+    def messages(self, topic: Topic, notes: Notes) -> Iterator[Run]:
+        """Yield a topic's messages."""
         query = (
             "SELECT CAST(timestamp AS INTEGER), CAST(data AS BLOB) FROM messages NOT INDEXED "
             "WHERE topic_id IN (SELECT id FROM topics WHERE name = ? AND type = ?) "
             "AND timestamp NOT NULL AND data NOT NULL ORDER BY id"
         )
-        return self._rows(query, notes, (topic.name, topic.type))
+        return runs(self._rows(query, notes, (topic.name, topic.type)))
 
     def _rows(self, query: str, notes: Notes, values: tuple[str, ...] = ()) -> Iterator[Any]:
         try:

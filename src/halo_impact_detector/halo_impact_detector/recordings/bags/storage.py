@@ -1,8 +1,10 @@
 """What the storage formats of ROS bags have in common."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from halo_impact_detector.common.errors import HaloError
+from halo_impact_detector.recordings.source import batches
 
 MAX_MESSAGE = 2**20
 """Most bytes in one sensor message."""
@@ -10,6 +12,8 @@ MAX_CHUNK = 512 * 2**20
 """Most bytes in one chunk, packed or unpacked."""
 ROS1 = b"ROS1"
 """Stands at the start of a ROS 1 message, where CDR names its encoding."""
+Run = tuple[list[int], list[bytes]]
+"""Consecutive messages of a topic: their times of receipt in nanoseconds, and their bytes."""
 
 
 @dataclass(frozen=True)
@@ -34,3 +38,9 @@ def allowed(length: int, name: str) -> int:
             "Write it again in smaller chunks, with `mcap compress` or `rosbags-convert`."
         )
     return length
+
+
+def runs(messages: Iterable[tuple[int, bytes]]) -> Iterator[Run]:
+    """Gather single messages into runs."""
+    for batch in batches(messages):
+        yield [received for received, _ in batch], [data for _, data in batch]
