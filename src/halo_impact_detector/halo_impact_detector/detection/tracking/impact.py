@@ -51,3 +51,20 @@ def find_impact(
         if at < 0 and score > best_score:
             best, best_score, best_kink = number, score, kink
     return best, best_kink
+
+
+@compiled
+def impact_share(
+    before: Array, after: Array, side: int, period: float, half_size: tuple[float, float]
+) -> float:
+    """Return when the impact came between two samples' (4,) frames, from 0 to 1.
+
+    It is the mean of two estimates that err for different reasons: when the foot would have come
+    level with the other, and when its speed must have changed for it to sink as far as it did.
+    """
+    height, point = lowest_point(before[side], half_size)
+    early, late = -point_velocity(before[side], point)[2], -point_velocity(after[side], point)[2]
+    by_level = (height - lowest_point(before[1 - side], half_size)[0]) / max(early * period, 1e-4)
+    mean = (height - lowest_point(after[side], half_size)[0]) / period
+    by_speed = (mean - late) / max(early - late, 0.01)
+    return (min(max(by_level, 0.0), 1.0) + min(max(by_speed, 0.0), 1.0)) / 2

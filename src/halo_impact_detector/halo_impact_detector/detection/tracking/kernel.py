@@ -8,17 +8,13 @@ from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.common.jit import compiled, entry_point
 from halo_impact_detector.common.vectors import ZERO, add, quat, store, vector
 from halo_impact_detector.detection.tracking import kalman
-from halo_impact_detector.detection.tracking.contact import end_descent, has_stopped, measure_feet
-from halo_impact_detector.detection.tracking.impact import find_impact
-from halo_impact_detector.detection.tracking.kinematics import locate, lowest_point
+from halo_impact_detector.detection.tracking.contact import has_stopped, measure_feet
+from halo_impact_detector.detection.tracking.kinematics import locate
+from halo_impact_detector.detection.tracking.landing import SHORTEST_SWING, judge_stop
 from halo_impact_detector.detection.tracking.memory import HISTORY, Record
 from halo_impact_detector.detection.tracking.odometry import GRAVITY, follow
 from halo_impact_detector.detection.tracking.reports import write_frame, write_touchdown
-from halo_impact_detector.detection.tracking.support import (
-    SHORTEST_SWING,
-    judge_landing,
-    judge_support,
-)
+from halo_impact_detector.detection.tracking.support import judge_support
 from halo_impact_detector.detection.tracking.tilt import corrected_attitude, learn_tilt
 from halo_impact_detector.events import FRAME_PERIOD
 
@@ -82,28 +78,20 @@ def run(
             if stream.count == 0:
                 stream.stance = 0 if feet[0].height <= feet[1].height else 1
             for side in range(2):
-                foot, sole = feet[side], frames[slot, side]
-                if not has_stopped(foot, sole, now, stream.slack):
+                if not has_stopped(feet[side], frames[slot, side], now, stream.slack):
                     continue
-                impact, kink = find_impact(times, frames, stream.count, side, half_size)
-                then = frames[impact % HISTORY]
-                above = lowest_point(then[1 - side], half_size)[0]
-                above -= lowest_point(then[side], half_size)[0]
-                swing = times[impact % HISTORY] - foot.rested_at
-                landed = judge_landing(stream, feet, side, swing, kink, above, half_width)
-                if landed and swing >= SHORTEST_SWING:
+                impact = judge_stop(stream, feet, side, times, frames, half_size, half_width)
+                if impact >= 0:
                     report, row = reports[written], rows[written]
                     write_touchdown(
                         report, row, stream, feet, side, impact, times, frames, joints, half_size
                     )
                     stream.touchdowns, stream.linked = stream.touchdowns + 1, True
                     written += 1
-                if landed:
-                    stream.stance = side
-                end_descent(foot, sole, now, landed)
             learn_tilt(stream, feet, frames[slot], half_size, dt)
             judge_support(stream, feet, frames[slot], dt)
-            store(stream.force_sum, add(vector(stream.force_sum), vector(stream.force)))
+            force = stream.force if stream.has_accelerometer else stream.implied_force
+            store(stream.force_sum, add(vector(stream.force_sum), vector(force)))
             stream.force_count += 1
             stream.count += 1
 
@@ -138,14 +126,15 @@ def _restart(stream: Record, feet: Array, now: float) -> None:
     """Forget the motion. The biases outlast a gap, but not a clock that jumps back."""
     kalman.restart(stream, now > stream.time and kalman.is_sound(stream))
     if now < stream.time:
-        stream.trust, stream.hanging = 0.0, False
+        stream.trust, stream.grace, stream.hanging = 0.0, 0.0, False
     stream.count, stream.began, stream.linked = 0, now, False
-    stream.lift, stream.force_count = GRAVITY, 0.0
+    stream.lift, stream.force_count, stream.slope, stream.spin = GRAVITY, 0.0, 0.0, 0.0
     stream.swung_at, stream.fell_at, stream.pause = -math.inf, -math.inf, 0.0
     store(stream.position, ZERO)
     store(stream.force_sum, ZERO)
     for side in range(2):
         foot = feet[side]
         foot.airborne, foot.rested_at = False, now - (SHORTEST_SWING if stream.trust > 0 else 0.0)
-        foot.sink = foot.descent = foot.still = foot.rest_height = foot.moment = foot.impulse = 0.0
+        foot.sink = foot.descent = foot.still = foot.low = foot.rest_height = 0.0
+        foot.moment = foot.impulse = 0.0
         store(foot.rest_position, ZERO)

@@ -37,6 +37,8 @@ FOOT = np.dtype(
         ("rest_position", float, 3),  # Where the sole last rested, m.
         ("rested_at", float),  # When it last did, s.
         ("still", float),  # For how long the foot has not moved, s.
+        ("low", float),  # For how long it has been level with the floor, s.
+        ("swing", float),  # How long its last swing took, s.
         ("peak", float),  # Greatest `height` of this swing, m.
         ("moment", float),  # Of the specific force about the other foot, over this swing, m^2/s.
         ("impulse", float),  # Of the upward specific force over this swing, m/s.
@@ -55,6 +57,7 @@ STREAM = np.dtype(
         ("force_sum", float, 3),  # Specific force in the world, summed since the last frame.
         ("force_count", float),
         ("force", float, 3),  # The last specific force in the world, m/s^2.
+        ("implied_force", float, 3),  # The same, from the change of the estimated velocity.
         ("position", float, 3),  # Of the IMU, m.
         ("estimate", float, 9),  # The Kalman filter's.
         ("covariance", float, (9, 9)),
@@ -63,11 +66,15 @@ STREAM = np.dtype(
         ("floor", float),  # Height of the floor, m.
         ("lift", float),  # Upward specific force, smoothed, m/s^2.
         ("fell_at", float),  # When the robot was last nearly weightless, s.
+        ("slope", float),  # Of the lower sole from side to side, smoothed, rad.
+        ("spin", float),  # Of the lower sole, smoothed, rad/s.
+        ("grace", float),  # Seconds for which flailing feet may still be a stumble.
         ("trust", float),  # Evidence that the feet carry the robot. Negative if it seems to hang.
         ("swung_at", float),  # When a foot was last in the air, s.
         ("pause", float),  # How long both feet stayed down before the last swing, s.
         ("stance", np.int64),
         ("seen", bool),  # `time` is set.
+        ("has_accelerometer", bool),
         ("linked", bool),  # Tracking has not broken off since the last touchdown.
         ("held", bool),  # The robot is upright, and something carries its weight.
         ("hanging", bool),

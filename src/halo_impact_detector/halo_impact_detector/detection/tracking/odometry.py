@@ -4,6 +4,7 @@ from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.common.jit import compiled
 from halo_impact_detector.common.vectors import (
     UP,
+    ZERO,
     Vector,
     add,
     axis_vector,
@@ -25,6 +26,8 @@ _SETTLING = 0.15
 """Seconds after a start in which the legs are believed at once."""
 _ALIASING = 0.01
 """Seconds between samples at which a change of force says as little about the time between."""
+_LIFT_TIME = 0.02
+"""Time constant of `lift`, s."""
 _SLIP = 0.1
 """A foot that moves faster than this, m/s, is more likely sliding than the estimate wrong."""
 _QUICK, _SLOW = 0.004, 0.03
@@ -46,14 +49,18 @@ def follow(
     attitude, last = quat(frames[IMU].orientation), vector(stream.estimate, kalman.VELOCITY)
     force = rotate(attitude, subtract(accel, vector(stream.estimate, kalman.BIAS)))
     doubt = 1.0 if stream.time - stream.began < _SETTLING else 0.0
-    if norm(accel) == 0:  # The source has no accelerometer, so the legs must do.
+    stream.has_accelerometer = norm(accel) > 0
+    if not stream.has_accelerometer:  # The legs must do.
         force, doubt = (0.0, 0.0, GRAVITY), 1.0
     # What the force did between two samples is unknown, which matters at low rates.
     doubt += norm(subtract(force, vector(stream.force))) ** 2 * dt**2 / _ALIASING
     predicted = add(last, add(add(force, vector(stream.force)), UP, -2 * GRAVITY), dt / 2)
     store(stream.force, force)
     store(stream.estimate, predicted, kalman.VELOCITY)
-    kalman.predict(stream, attitude, force, dt, doubt)
+    kalman.predict(stream, attitude, force if stream.has_accelerometer else ZERO, dt, doubt)
+    stream.lift += (force[2] - stream.lift) * dt / (_LIFT_TIME + dt)
+    if stream.lift < 0.6 * GRAVITY:
+        stream.fell_at = stream.time
 
     lowest = min(lowest_point(frames[0], half_size)[0], lowest_point(frames[1], half_size)[0])
     for side in range(2):
@@ -75,6 +82,8 @@ def follow(
         foot = feet[side]
         store(foot.quick, add(vector(foot.quick), subtract(velocity, predicted)))
         store(foot.slow, add(vector(foot.slow), subtract(velocity, predicted)))
+    rate = 1 / dt if dt > 0 else 0.0
+    store(stream.implied_force, add((0.0, 0.0, GRAVITY), subtract(velocity, last), rate))
     position = add(vector(stream.position), add(velocity, last), dt / 2)
     store(stream.position, position)
     for index in range(len(frames)):

@@ -8,8 +8,10 @@ from halo_impact_detector.common.vectors import (
     FORWARD,
     LEFTWARD,
     UP,
+    ZERO,
     Quat,
     about,
+    add,
     multiply,
     quat,
     rotate,
@@ -22,19 +24,22 @@ from halo_impact_detector.detection.tracking.memory import BASE, Record
 
 
 @compiled
-def write_state(row: Array, frames: Array, joints: Array, stance: int) -> Quat:
+def write_state(row: Array, frames: Array, joints: Array, stance: int, ahead: float) -> Quat:
     """Write the state at the start of `row`, and return the turn from the world to the section.
 
-    `joints` is (2, J): positions and velocities.
+    `joints` is (2, J): positions and velocities. Positions are carried on by `ahead` seconds.
     """
     base, sole, count = frames[BASE], frames[stance], joints.shape[1]
     turn = about(UP, -_heading(sole))
-    store(row, rotate(turn, subtract(vector(base.position), vector(sole.position))), 0)
-    store(row, unit(multiply(turn, quat(base.orientation))), 3)
+    position = add(vector(base.position), vector(base.velocity), ahead)
+    x, y, z = add(ZERO, vector(base.spin), ahead / 2)
+    store(row, rotate(turn, subtract(position, vector(sole.position))), 0)
+    store(row, unit(multiply(turn, multiply((1.0, x, y, z), quat(base.orientation)))), 3)
     store(row, rotate(turn, vector(base.velocity)), 7 + count)
     store(row, rotate(turn, vector(base.spin)), 10 + count)
     for joint in range(count):
-        row[7 + joint], row[13 + count + joint] = joints[0, joint], joints[1, joint]
+        row[7 + joint] = joints[0, joint] + ahead * joints[1, joint]
+        row[13 + count + joint] = joints[1, joint]
     return turn
 
 
