@@ -4,6 +4,7 @@ import csv
 import math
 from typing import TextIO
 
+from halo_impact_detector.events import Frame
 from halo_impact_detector.robots.robot import Robot
 from halo_rom.display.landings import FIELDS, landings
 from halo_rom.model.bundle import HORIZON
@@ -26,8 +27,10 @@ class StepsTable:
         names = (f"step{step}.{name}" for step, name in _LANDING_COLUMNS)
         self._rows.writerow(["time", "foot", "level", "reason", "ratio", *names])
 
-    def add(self, judgement: Judgement, status: Status) -> None:
-        """Write one touchdown, with the status that it brought."""
+    def hear(self, judgement: Frame | Judgement | None, status: Status) -> None:
+        """Write a touchdown with the status that it brought, and pass over all else."""
+        if not isinstance(judgement, Judgement):
+            return
         touchdown, steps = judgement.touchdown, landings(self._robot, judgement).tolist()
         cells = (
             _cell(steps[step][FIELDS.index(name)]) if step < len(steps) else ""

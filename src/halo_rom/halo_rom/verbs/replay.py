@@ -1,15 +1,16 @@
-"""Monitor a recording, as fast as it can be read."""
+"""Monitor a recording, as fast as it can be read.
+
+It can also write a page that says what happened, a table of the steps, and a bag of HALO's topics.
+"""
 
 import argparse
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from halo_impact_detector.common.atomic import replacing
-from halo_impact_detector.common.destinations import check_file
 from halo_impact_detector.recordings import arguments
 
-EXAMPLE = "halo replay walk_bag --model my_g1"
+EXAMPLE = "halo replay walk_bag --model my_g1 --report walk.html"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,33 +18,36 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--model", metavar="DIR", help="the bundle (default: the one that ships for the robot)"
     )
-    parser.add_argument(
-        "--steps", type=Path, metavar="FILE.csv", help="write each step and its predicted landings"
-    )
+    for flag, kind, text in (
+        ("--report", "FILE.html", "write one offline page: a timeline, and each incident"),
+        ("--steps", "FILE.csv", "write each step and the landings predicted from it"),
+        ("--record", "BAG", "write HALO's topics as a new rosbag2 folder, or as one .mcap file"),
+    ):
+        parser.add_argument(flag, type=lambda p: Path(p).expanduser(), metavar=kind, help=text)
     arguments.add_recording_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> dict[str, Any]:
-    recording = arguments.recording_from_arguments(args.input, args)
-    from halo_rom.monitor.status import Status
+    from halo_impact_detector.robots.robot import robot_names
+    from halo_rom.model.bundle import default_bundle, load_bundle
     from halo_rom.running.session import Lines, Watch, bundle_for
-    from halo_rom.sessions.steps_table import StepsTable
+    from halo_rom.sessions.outputs import Outputs
 
+    if args.model and args.robot is None:
+        # The data shows which built-in robot it is from. Any other has to come with its bundle.
+        bundle = load_bundle(args.model)
+        args.robot = None if set(bundle.info.builds) & set(robot_names()) else bundle.load_robot()
+    recording = arguments.recording_from_arguments(args.input, args)
+    outputs = Outputs(recording, report=args.report, steps=args.steps, record=args.record)
     watch = Watch(recording.robot, bundle_for(recording.robot, args.model))
-    lines, table, status = Lines(watch), None, watch.status
+    lines = Lines(watch)
     with ExitStack() as files:
-        if args.steps:
-            check_file("--steps", args.steps, recording.path, "steps.csv")
-            scratch = files.enter_context(replacing(args.steps))
-            file = files.enter_context(scratch.open("w", newline="", encoding="utf-8"))
-            table = StepsTable(file, recording.robot)
+        watch.pipeline.listeners += outputs.open(files)
         for chunk in recording:
-            lines.show(results := watch.update(chunk))
-            for item in results:
-                if isinstance(item, Status):
-                    status = item
-                elif table:
-                    table.add(item, status)
+            lines.show(watch.update(chunk))
+        written = outputs.finish(watch, str(args.model or default_bundle(recording.robot)))
     lines.close()
+    for name, path in outputs.paths.items():
+        print(f"Wrote {path}." + (f" {written['headline']}." if name == "report" else ""))
     arguments.print_warnings(recording.warnings)
-    return watch.summary() | {"warnings": recording.warnings}
+    return watch.summary() | written | {"warnings": recording.warnings}

@@ -1,0 +1,76 @@
+"""One incident in plain sentences."""
+
+import numpy as np
+
+from halo_rom.sessions.departure import JOLT_SECONDS, Departure
+from halo_rom.sessions.incidents import Incident, Kind
+from halo_rom.sessions.trace import Trace
+from halo_rom.sessions.words import counted, direction, joint_label, listed, span
+
+TITLES = {
+    Kind.FALL: "Fall",
+    Kind.FALLING: "Unresolved fall warning",
+    Kind.FAULT: "Lasting fault",
+    Kind.NEAR_FALL: "Near fall",
+    Kind.DISTURBANCE: "Disturbance",
+    Kind.LASTING_WARNING: "Lasting warning",
+}
+
+
+def account(trace: Trace, incident: Incident, departure: Departure | None) -> str:
+    """Return what happened, and then how it began."""
+    return " ".join([_event(trace, incident), *_beginning(trace, departure)])
+
+
+def _event(trace: Trace, incident: Incident) -> str:
+    kind, time, reason, end = incident.kind, incident.time, incident.reason, incident.end
+    ending = f"It had not cleared by {end:.1f} s, where the data ends."
+    if incident.cleared:
+        ending = f"It lasted until {end:.1f} s."
+    if kind == Kind.FALL:
+        return f"{_fall(trace, time)} {_lead(incident)}"
+    if kind == Kind.FALLING:
+        return f"A fall warning came at {time:.2f} s ({reason}). {ending}"
+    if kind == Kind.FAULT:
+        return f"From {time:.1f} s the monitor reported {reason}. {ending}"
+    if kind == Kind.LASTING_WARNING:
+        return f"A warning stood from {time:.1f} s ({reason}). {ending}"
+    steps = len(trace.steps.time[trace.steps.during(incident.start, end)])
+    if incident.cleared:
+        ending = f"The robot recovered in {span(end - incident.start)}"
+        ending += f" and {counted(steps, 'step')}." if steps else "."
+    if kind == Kind.NEAR_FALL:
+        return f"A fall warning came at {time:.2f} s ({reason}). {ending}"
+    return f"The gait was disturbed at {time:.1f} s ({reason}). {ending}"
+
+
+def _fall(trace: Trace, time: float) -> str:
+    lean = trace.frames.lean[trace.frames.time.searchsorted(time) :][:1].ravel()
+    # A robot that collapses upright has no direction, and NaN is not above anything.
+    if lean.size and np.hypot(*lean) > 0.4:
+        return f"It fell {direction(*lean)}, and was down at {time:.2f} s."
+    return f"It was down at {time:.2f} s."
+
+
+def _lead(incident: Incident) -> str:
+    first, critical = incident.spells[0], incident.first_critical
+    if critical is None or first.start >= incident.time:
+        return "No warning came before."
+    text = f"The first warning came {span(incident.time - first.start)} earlier ({first.reason})"
+    if first.start < critical.start < incident.time:
+        return f"{text}, and CRITICAL {span(incident.time - critical.start)} earlier."
+    return f"{text}."
+
+
+def _beginning(trace: Trace, departure: Departure | None) -> list[str]:
+    if departure is None:
+        return []
+    names, onset = list(trace.joints), departure.onset
+    together = departure.left_at <= onset + 0.03
+    first = [joint_label(names[joint]) for joint in np.array(departure.joints)[together]]
+    first = first or [joint_label(names[departure.joints[0]])]
+    lines = [f"First to leave the gait, at {onset:.2f} s: {listed(first)}."]
+    if departure.jolt is not None:
+        jolt = f"{np.hypot(*departure.jolt):.1f} m/s {direction(*departure.jolt)}"
+        lines.append(f"The base gained {jolt} in {JOLT_SECONDS} s then, as from a push or a slip.")
+    return lines
