@@ -9,3 +9,5 @@
     topic: "rt/lowstate"
     # Drop messages whose CRC is wrong.
     check_crc: true
+    # A robot's name, or a YAML with motor_slots. Empty takes any G1.
+    robot: ""

@@ -1,7 +1,7 @@
 # The parameters of halo_monitor, at their defaults.
 /**:
   ros__parameters:
-    # A bundle's folder or a shipped name. Empty takes the robot's, or g1.
+    # A bundle's folder or a shipped name. Empty takes the robot's, or a G1's.
     # Setting it while the node runs swaps the bundle.
     model: ""
     # A robot's name or YAML that the bundle must fit. Empty takes any.

@@ -9,9 +9,15 @@ from halo_impact_detector.common.lazy_imports import lazy_names
 
 if TYPE_CHECKING:
     from halo_rom.model.bundle import Bundle, Prediction, load_bundle
+    from halo_rom.monitor.status import Level, Status
+    from halo_rom.running.in_loop import GaitMonitor, Verdict
 
-__all__ = ["Bundle", "Prediction", "load_bundle"]
+__all__ = ["Bundle", "GaitMonitor", "Level", "Prediction", "Status", "Verdict", "load_bundle"]
 __getattr__ = lazy_names(
     __name__,
-    {"Bundle": "model.bundle", "Prediction": "model.bundle", "load_bundle": "model.bundle"},
+    {
+        **dict.fromkeys(["Bundle", "Prediction", "load_bundle"], "model.bundle"),
+        **dict.fromkeys(["Level", "Status"], "monitor.status"),
+        **dict.fromkeys(["GaitMonitor", "Verdict"], "running.in_loop"),
+    },
 )

@@ -91,7 +91,7 @@ def test_doctor_tries_the_bundle(folder, monkeypatch, capsys, name, verdict, wor
 
 
 def test_a_robot_without_a_bundle_is_still_recorded(tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr("halo_rom.running.session.shipped_bundles", list)
+    monkeypatch.setattr("halo_rom.running.session.default_bundle", lambda robot: None)
     scripted(monkeypatch, [lowstate_messages(walk()[:300], G1)])
     assert main(["live", "--interface=lo", f"--record={tmp_path / 'bag'}", "--duration=.1"]) == 0
     assert "Recording without a monitor" in capsys.readouterr().out

@@ -7,10 +7,11 @@ from halo_impact_detector.live import sdk
 
 if TYPE_CHECKING:
     from halo_impact_detector.live.source import LiveRobot
+    from halo_impact_detector.robots.robot import Robot
 
 
 def add_live_arguments(parser: argparse.ArgumentParser) -> None:
-    """Add --interface, --domain, --topic, --robot and --ignore-crc."""
+    """Add --interface, --domain, --topic, --robot, --columns and --ignore-crc."""
     group = parser.add_argument_group("the robot")
     group.add_argument(
         "--interface",
@@ -24,18 +25,21 @@ def add_live_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME_OR_YAML",
         help="a built-in robot, or a robot's YAML (default: going by mode_machine)",
     )
+    text = "a mapping that corrects the sender's orders, units and offsets"
+    group.add_argument("--columns", metavar="FILE.yaml", help=text)
     group.add_argument("--ignore-crc", action="store_true", help="keep messages with a wrong CRC")
 
 
-def live_from_arguments(args: argparse.Namespace) -> "LiveRobot":
-    """Start to listen as the options of `add_live_arguments` say."""
+def live_from_arguments(args: argparse.Namespace, robot: "Robot | None") -> "LiveRobot":
+    """Start to listen for `robot`, or any G1, as the options of `add_live_arguments` say."""
     from halo_impact_detector.live.source import LiveRobot
-    from halo_impact_detector.robots.robot import load_robot
+    from halo_impact_detector.recordings.mapping.schema import read_columns
 
     return LiveRobot(
         args.interface,
         domain=args.domain,
         topic=args.topic,
-        robot=load_robot(args.robot) if args.robot else None,
+        robot=robot,
         check_crc=not args.ignore_crc,
+        columns=read_columns(args.columns),
     )

@@ -10,9 +10,11 @@ from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.live import sdk
 from halo_impact_detector.live.silence import STARTUP, why_silent
 from halo_impact_detector.live.source import LiveRobot
+from halo_impact_detector.recordings.checks.checker import Checker
 from halo_impact_detector.recordings.health import GAP, GOOD_RATE, Health
 from halo_impact_detector.recordings.unitree import decoder
 from halo_impact_detector.recordings.unitree.decoder import Message
+from halo_impact_detector.robots.robot import Robot
 from halo_impact_detector.samples import Samples
 
 _GRAVITY_ANGLE = 20
@@ -89,7 +91,7 @@ def check_stream(source: LiveRobot, hearing: Hearing) -> list[Check]:
     repeats = Check("repeats", "ok", f"{source.decoder.clock.repeats:,} repeated ticks, dropped")
     rate = _rate(hearing, link.topic)
     gaps = [] if rate.verdict == "fault" else [_gaps(hearing)]
-    return [*checks, rate, repeats, *gaps, _imu(hearing)]
+    return [*checks, rate, repeats, *gaps, *_sensors(source, variant.robot, hearing)]
 
 
 def _rate(hearing: Hearing, topic: str) -> Check:
@@ -120,6 +122,17 @@ def _gaps(hearing: Hearing) -> Check:
     return Check("gaps", "ok", f"none; {longest}")
 
 
+def _sensors(source: LiveRobot, robot: Robot, hearing: Hearing) -> list[Check]:
+    checker = Checker(robot)
+    for chunk in hearing.chunks:
+        checker.update(chunk)
+    if findings := checker.findings(source.columns.given):
+        return [Check("physics", "fault", finding.text) for finding in findings]
+    agreed = "no contradiction; a robot that walks shows more than one that stands"
+    imu = _imu(hearing)
+    return [imu, Check("physics", "ok", agreed)] if imu.verdict == "ok" else [imu]
+
+
 def _imu(hearing: Hearing) -> Check:
     if faults := hearing.health.value_faults():
         return Check("IMU", "fault", " ".join(faults))
@@ -129,6 +142,9 @@ def _imu(hearing: Hearing) -> Check:
     x, y, z = rotations.rotate(quat, accel).mean(axis=0)
     angle, size = np.degrees(np.arctan2(np.hypot(x, y), z)), np.linalg.norm([x, y, z])
     tilt = np.degrees(np.arccos(rotations.up_in_body(quat)[:, 2].clip(-1, 1)).mean())
+    if size and not 5 < size < 25:
+        text = f"The accelerometer reads {size:.3g}. It must be in m/s^2, and 9.81 at rest."
+        return Check("IMU", "fault", text)
     if angle > _GRAVITY_ANGLE:
         return Check(
             "IMU",

@@ -1,10 +1,12 @@
-"""A live G1 as a source of samples. It only listens."""
+"""A live Unitree robot as a source of samples. It only listens."""
 
 import time
 from collections.abc import Callable
 
 from halo_impact_detector.live import sdk
+from halo_impact_detector.live.correction import LiveCorrection
 from halo_impact_detector.live.subscription import Subscription
+from halo_impact_detector.recordings.mapping.schema import Columns
 from halo_impact_detector.recordings.notes import Notes
 from halo_impact_detector.recordings.unitree import decoder
 from halo_impact_detector.recordings.unitree.decoder import LowStateDecoder, Message
@@ -35,8 +37,10 @@ class LiveRobot:
         topic: str = sdk.TOPIC,
         robot: Robot | None = None,
         check_crc: bool = True,
+        columns: Columns | None = None,
     ) -> None:
-        self.notes = Notes()
+        self.notes, self.columns = Notes(), columns or Columns()
+        self._correct: LiveCorrection | None = None
         self.decoder = LowStateDecoder(self.notes, robot, check_crc)
         self.subscription = Subscription(interface, domain, topic)
         self.on_messages: Callable[[list[Message]], None] | None = None
@@ -68,7 +72,11 @@ class LiveRobot:
                 self.on_messages(messages)
             if (samples := self._decode(messages)) is not None:
                 self.problem = self._rejected = ""
-                return samples
+                assert self.robot is not None
+                self._correct = self._correct or LiveCorrection(
+                    self.columns, self.robot, self.notes
+                )
+                return self._correct(samples)
             if time.monotonic() >= deadline:
                 break
         recent = time.monotonic() - self._rejected_at < 1

@@ -11,6 +11,7 @@ from halo_impact_detector.live.source import LiveRobot
 from halo_impact_detector.nodes.parameters import declare, parameter
 from halo_impact_detector.nodes.runtime import TURN
 from halo_impact_detector.nodes.sensors import SensorPublisher
+from halo_impact_detector.robots.robot import load_robot
 
 _PATIENCE = 2.0
 """Seconds without a sample, until the cause is logged."""
@@ -24,6 +25,7 @@ class Settings:
     domain: int = parameter(0, "The robot's DDS domain", (0, 232))
     topic: str = parameter(TOPIC, "The robot's DDS topic")
     check_crc: bool = parameter(True, "Drop messages whose CRC is wrong")
+    robot: str = parameter("", "A robot's name, or a YAML with motor_slots. Empty takes any G1")
 
 
 class BridgeNode(Node):
@@ -37,6 +39,7 @@ class BridgeNode(Node):
             settings.interface,
             domain=settings.domain,
             topic=settings.topic,
+            robot=load_robot(settings.robot) if settings.robot else None,
             check_crc=settings.check_crc,
         )
         self._offset, self._heard, self._problem = math.nan, time.monotonic(), "starting"

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from builtin_interfaces.msg import Time
 from halo_msgs.msg import MotionFrame, PreImpactState
-from rclpy.qos import QoSProfile
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from std_msgs.msg import String
 
 from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.events import Frame, Touchdown
@@ -19,6 +20,12 @@ EVENT_QOS = QoSProfile(depth=500)
 """Reliable, with room for ten seconds of frames."""
 TOUCHDOWNS = (PreImpactState, "halo/pre_impact", EVENT_QOS)
 FRAMES = (MotionFrame, "halo/frame", EVENT_QOS)
+CONTRADICTION = (
+    String,
+    "halo/contradiction",
+    QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL),
+)
+"""Why the sensors are not to be believed, or "" while they agree. Latched."""
 
 
 def to_stamp(seconds: float) -> Time:

@@ -49,6 +49,13 @@ def summary_line(summary: Mapping[str, Any]) -> str:
     return f"{counts}, {ending}. {fall_method_note(summary['fall_warning'])}".rstrip()
 
 
+def closing_lines(summary: Mapping[str, Any]) -> str:
+    """Return `Watch.summary` in words."""
+    seconds = summary["seconds_at_level"]
+    times = ", ".join(f"{name} {time:.1f} s" for name, time in seconds.items() if time >= 0.05)
+    return f"{summary_line(summary)}\nTime at each level: {times or 'none'}."
+
+
 def _verdict(status: Status) -> str:
     chance = status.fall_probability
     odds = f" (chance of a fall {chance:.0%})" if chance >= 0.05 else ""

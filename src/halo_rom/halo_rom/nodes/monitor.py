@@ -12,19 +12,26 @@ from rclpy.parameter import Parameter
 
 from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.nodes.inbox import Inbox
-from halo_impact_detector.nodes.messages import FRAMES, TOUCHDOWNS, read_frame, read_touchdown
+from halo_impact_detector.nodes.messages import (
+    CONTRADICTION,
+    FRAMES,
+    TOUCHDOWNS,
+    read_frame,
+    read_touchdown,
+    to_seconds,
+)
 from halo_impact_detector.nodes.parameters import declare, parameter
 from halo_impact_detector.nodes.runtime import TURN
 from halo_impact_detector.robots.robot import Robot, load_robot, robot_names
 from halo_rom.display.lines import fall_method_note
-from halo_rom.model.bundle import Bundle, load_bundle
+from halo_rom.model.bundle import Bundle, default_bundle, load_bundle
 from halo_rom.monitor.monitor import Monitor
 from halo_rom.monitor.status import Level, Status
 from halo_rom.nodes.lifecycle import TolerantLifecycleNode
 from halo_rom.nodes.ordering import EventOrder
 from halo_rom.nodes.outputs import Outputs
 
-_DEFAULT_MODEL = "g1"
+_DEFAULT_ROBOT = "g1"
 
 
 @dataclass(frozen=True)
@@ -32,7 +39,7 @@ class Settings:
     """The parameters in config/monitor.yaml."""
 
     model: str = parameter(
-        "", "A bundle's folder or a shipped name. Empty takes the robot's, or g1", live=True
+        "", "A bundle's folder or a shipped name. Empty takes the robot's, or a G1's", live=True
     )
     robot: str = parameter("", "A robot's name or YAML that the bundle must fit. Empty takes any")
     autostart: bool = parameter(False, "Configure and activate at start")
@@ -51,10 +58,12 @@ class MonitorNode(TolerantLifecycleNode):
         super().__init__("halo_monitor")
         self._settings = declare(self, Settings)
         self._robot = load_robot(self._settings.robot) if self._settings.robot else None
-        self._inbox, self._order = Inbox(self, TOUCHDOWNS, FRAMES), EventOrder[Any]()
+        self._inbox, self._order = Inbox(self, TOUCHDOWNS, FRAMES, CONTRADICTION), EventOrder[Any]()
+        self._contradiction = ""
         self._monitor: Monitor | None = None
         self._loaded = ""
-        self._body: Robot | None = None
+        self._bodies: dict[int, Robot] = {}
+        """The robots whose landings can be worked out, by the size of their states."""
         self._outputs: Outputs | None = None
         self._active, self._frame_arrival = False, -math.inf
         self._silent_at, self._timeout = math.inf, self._settings.timeout
@@ -109,8 +118,12 @@ class MonitorNode(TolerantLifecycleNode):
     def work(self) -> bool:
         """Judge what has come. Silence goes by the wall clock, since a dead source stops /clock."""
         deadline = min(self._silent_at, self._order.deadline) if self._active else math.inf
-        touchdowns, frames = self._inbox.take(min(TURN, deadline - time.monotonic()))
+        touchdowns, frames, doubts = self._inbox.take(min(TURN, deadline - time.monotonic()))
         monitor, outputs, now = self._monitor, self._outputs, time.monotonic()
+        if doubts and doubts[-1].data != self._contradiction:
+            self._contradiction = doubts[-1].data
+            if monitor is not None:
+                monitor.reset()
         if not self._active or monitor is None or outputs is None:
             return True
         released = self._order.release(touchdowns + frames, now)
@@ -125,12 +138,17 @@ class MonitorNode(TolerantLifecycleNode):
         elif now >= self._silent_at:
             self._silent_at, self._status = math.inf, monitor.on_silence(self._timeout)
             outputs.status(self._status)
+            if not self.count_publishers(self.resolve_topic_name(CONTRADICTION[1])):
+                self._contradiction = ""  # The next source may be another.
         outputs.beat(monitor, self._status, self._loaded)
         return True
 
     def _judge(self, message: PreImpactState | MotionFrame, monitor: Monitor, out: Outputs) -> None:
         robot = monitor.bundle.robot
-        if message.robot not in ("", robot):
+        if self._contradiction:
+            self._status = replace(self._status, time=to_seconds(message.header.stamp))
+            self._stale(self._contradiction)
+        elif message.robot and message.robot not in monitor.bundle.info.builds:
             self._stale(f"the data is from '{message.robot}', and the bundle is for '{robot}'")
         elif isinstance(message, MotionFrame):
             frame = read_frame(message)
@@ -141,7 +159,7 @@ class MonitorNode(TolerantLifecycleNode):
             if judgement is None:
                 out.status(self._status)
             else:
-                out.step(judgement, message, monitor, self._body)
+                out.step(judgement, message, monitor, self._bodies.get(len(message.state)))
 
     def _stale(self, reason: str) -> None:
         self._status = Status(self._status.time, Level.STALE, reason)
@@ -149,25 +167,27 @@ class MonitorNode(TolerantLifecycleNode):
             self._outputs.status(self._status)
 
     def _load(self, model: str) -> Monitor:
-        model = model or (self._robot.name if self._robot else _DEFAULT_MODEL)
+        robot = self._robot or load_robot(_DEFAULT_ROBOT)
+        model = model or default_bundle(robot) or robot.name
         monitor = Monitor(load_bundle(model, self._robot))
         old, new = (self._monitor or monitor).bundle, monitor.bundle
-        if (new.robot, new.state_names) != (old.robot, old.state_names):
+        if all(new.info.builds.get(name) != names for name, names in old.info.builds.items()):
             raise HaloError(
                 f"{model} is for '{new.robot}' with {len(new.state_names)} state values, and this "
                 f"monitor watches '{old.robot}' with {len(old.state_names)}."
             )
         self.get_logger().info(f"Loaded {model}. {fall_method_note(monitor.fall_method)}".rstrip())
-        self._loaded, self._body = model, self._robot or self._built_in(new)
+        bodies = [self._robot] if self._robot else self._known_robots(new)
+        self._loaded, self._bodies = model, {len(body.state_names): body for body in bodies}
         return monitor
 
-    def _built_in(self, bundle: Bundle) -> Robot | None:
-        if bundle.robot in robot_names():
-            robot = load_robot(bundle.robot)
-            if robot.state_names == bundle.state_names:
-                return robot
-        self.get_logger().info("For halo/landings, set the parameter `robot` to the robot's YAML.")
-        return None
+    def _known_robots(self, bundle: Bundle) -> list[Robot]:
+        try:
+            built_in = [load_robot(name) for name in bundle.info.builds if name in robot_names()]
+            return built_in or [bundle.load_robot()]
+        except HaloError:
+            self.get_logger().info("For halo/landings, set the parameter `robot` to its YAML.")
+            return []
 
     def _swap(self, parameters: list[Parameter]) -> SetParametersResult:
         for model in (entry.value for entry in parameters if entry.name == "model"):

@@ -1,13 +1,15 @@
 """The detector and the monitor in one process, for replays and runs without ROS."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from halo_impact_detector.detection.detector import Detector
 from halo_impact_detector.events import Frame, Touchdown
+from halo_impact_detector.recordings.checks.checker import Checker
+from halo_impact_detector.recordings.checks.diagnosis import Finding
 from halo_impact_detector.robots.robot import Robot
 from halo_impact_detector.samples import Samples
 from halo_rom.model.bundle import Bundle
@@ -20,11 +22,16 @@ MOST_ALARMS = 1000
 
 
 class Pipeline:
-    """Turns one stream's samples into judgements and changes of status."""
+    """Turns one stream's samples into judgements and changes of status.
 
-    def __init__(self, robot: Robot, bundle: Bundle) -> None:
-        bundle.require(robot)
-        self.detector, self.monitor = Detector(robot), Monitor(bundle)
+    With `check`, it reads STALE and judges nothing while the samples contradict physics.
+    """
+
+    def __init__(self, robot: Robot, bundle: Bundle, check: bool = True) -> None:
+        self.monitor = Monitor(bundle.for_robot(robot))
+        self.detector, self._checker = Detector(robot), Checker(robot) if check else None
+        self.contradiction = ""
+        """Why the samples are not believed now, or ""."""
         self.start = math.nan
         """The time of the first sample."""
         self.listeners: list[Callable[[Frame | Judgement | None, Status], None]] = []
@@ -45,21 +52,21 @@ class Pipeline:
         """
         if math.isnan(self.start):
             self.start = float(next(iter(samples.time[np.isfinite(samples.time)]), math.nan))
+        events = self.detector.update(samples)[0]
+        verdicts = self._checker.update(samples) if self._checker else []
         results: list[Judgement | Status] = []
-        for event in self.detector.update(samples)[0]:
-            if isinstance(event, Touchdown):
-                judgement = self.monitor.on_touchdown(event)
-                results += self._change(self.monitor.status, judgement)
-                if judgement is not None:
-                    results.append(judgement)
-                    self._step_levels[self.monitor.status.level] += 1
-                    self._roa_exits += judgement.ratio > 1
-            else:
-                if event.time - self._frame_time > LONGEST_GAP:
-                    results += self._change(self.monitor.on_silence(LONGEST_GAP))
-                self._frame_time = event.time
-                results += self._change(self.monitor.on_frame(event), event)
+        for event in events:
+            known = event.detected_at if isinstance(event, Touchdown) else event.time
+            while verdicts and verdicts[0][0] <= known:
+                results += self._doubt(*verdicts.pop(0))
+            results += self._judge(event)
+        for time, reason in verdicts:
+            results += self._doubt(time, reason)
         return results
+
+    def findings(self, given: Mapping[str, Any] | None = None) -> list[Finding]:
+        """Return `Checker.findings`, which may take a second."""
+        return self._checker.findings(given) if self._checker else []
 
     def summary(self) -> dict[str, Any]:
         """Return what has happened so far. Times are seconds from the first sample."""
@@ -74,6 +81,34 @@ class Pipeline:
             "fall_warning": self.monitor.fall_method,
             "alarms": list(self._alarms),
         }
+
+    def _judge(self, event: Touchdown | Frame) -> list[Judgement | Status]:
+        monitor = self.monitor
+        if isinstance(event, Touchdown):
+            if self.contradiction:
+                return []
+            judgement = monitor.on_touchdown(event)
+            if judgement is None:
+                return [*self._change(monitor.status)]
+            self._step_levels[monitor.status.level] += 1
+            self._roa_exits += judgement.ratio > 1
+            return [*self._change(monitor.status, judgement), judgement]
+        gap, self._frame_time = event.time - self._frame_time > LONGEST_GAP, event.time
+        silence = self._change(monitor.on_silence(LONGEST_GAP)) if gap else []
+        status = self._stale(event.time) if self.contradiction else monitor.on_frame(event)
+        return [*silence, *self._change(status, event)]
+
+    def _doubt(self, time: float, contradiction: str) -> list[Status]:
+        """Begin or end a contradiction. What the monitor made of such data is void."""
+        self.monitor.reset()
+        if not contradiction:
+            self._stale(time)
+        self.contradiction = contradiction
+        return self._change(self._stale(time)) if contradiction else []
+
+    def _stale(self, time: float) -> Status:
+        self.monitor.status = Status(time, Level.STALE, self.contradiction)
+        return self.monitor.status
 
     def _change(self, status: Status, cause: Frame | Judgement | None = None) -> list[Status]:
         for listener in self.listeners:

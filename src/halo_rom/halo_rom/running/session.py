@@ -2,13 +2,15 @@
 
 import math
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.robots.robot import Robot
 from halo_impact_detector.samples import Samples
-from halo_rom.display.lines import status_line, step_line, summary_line
-from halo_rom.model.bundle import Bundle, load_bundle, shipped_bundles
+from halo_rom.display.lines import closing_lines
+from halo_rom.display.narration import Narrator
+from halo_rom.model.bundle import Bundle, default_bundle, load_bundle
 from halo_rom.monitor.judgement import Judgement
 from halo_rom.monitor.status import Level, Status
 from halo_rom.running.pipeline import Pipeline
@@ -21,21 +23,22 @@ class NoBundleError(HaloError):
     """No bundle was named, and none ships for the robot."""
 
 
-def bundle_for(robot: Robot, model: str | None) -> Bundle:
+def bundle_for(robot: Robot, model: str | Path | None) -> Bundle:
     """Return the bundle at `model`, or without one, the bundle that ships for the robot."""
-    if model is None and robot.name not in shipped_bundles():
+    model = default_bundle(robot) if model is None else model
+    if model is None:
         raise NoBundleError(
             f"No bundle ships for '{robot.name}'. Make one from a recording with "
             "`halo fit INPUT --out DIR`, and pass --model DIR."
         )
-    return load_bundle(robot.name if model is None else model, robot)
+    return load_bundle(model, robot)
 
 
 class Watch:
     """Monitors one stream, and keeps the time spent at each level."""
 
-    def __init__(self, robot: Robot, bundle: Bundle) -> None:
-        self.robot, self.pipeline = robot, Pipeline(robot, bundle)
+    def __init__(self, robot: Robot, bundle: Bundle, check: bool = True) -> None:
+        self.robot, self.pipeline = robot, Pipeline(robot, bundle, check)
         self.status = self._before_silence = self.pipeline.monitor.status
         """The last change of level or reason."""
         self._seconds = dict.fromkeys(Level, 0.0)
@@ -84,28 +87,15 @@ class Watch:
 
 
 class Lines:
-    """Prints one line for each step, and for each change of status that no step explains."""
+    """A `Narrator` of a watch."""
 
     def __init__(self, watch: Watch) -> None:
-        self._watch, self._status = watch, watch.status
+        self._watch, self._narrator = watch, Narrator(watch.robot.feet)
 
     def show(self, results: list[Judgement | Status]) -> None:
         """Print what one call to the watch returned."""
-        feet, start = self._watch.robot.feet, self._watch.pipeline.start
-        for item, following in zip(results, [*results[1:], None], strict=False):
-            if isinstance(item, Judgement):
-                print(step_line(item, self._status, feet=feet, start=start), flush=True)
-                continue
-            self._status = item
-            if not (isinstance(following, Judgement) and item.time >= following.touchdown.time):
-                print(status_line(item, start=start), flush=True)
+        self._narrator.show(results, self._watch.pipeline.start)
 
     def close(self) -> None:
         """Print the summary."""
-        summary = self._watch.summary()
-        times = (
-            f"{name} {time:.1f} s"
-            for name, time in summary["seconds_at_level"].items()
-            if time >= 0.05
-        )
-        print(summary_line(summary), f"Time at each level: {', '.join(times) or 'none'}.", sep="\n")
+        print(closing_lines(self._watch.summary()))

@@ -1,11 +1,12 @@
 """Listen to a G1 for a few seconds, and report what would keep the monitor from working.
 
-It checks the link, the rate, gaps, repeats, the CRC, the robot's build, the IMU and the bundle.
-Each fault comes with its remedy, and makes the exit status 1.
+It checks the link, the rate, gaps, repeats, the CRC, the robot's build, the sensors against
+each other, and the bundle. Each fault comes with its remedy, and makes the exit status 1.
 """
 
 import argparse
 import textwrap
+from contextlib import suppress
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
     from halo_impact_detector.live.checks import Check, Hearing
     from halo_impact_detector.robots.robot import Robot
 
-EXAMPLE = "halo doctor --interface eth0 --model my_g1"
+EXAMPLE = "halo doctor --interface eth0"
 _LONGEST = 60
 
 
@@ -31,21 +32,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> dict[str, Any]:
     from halo_impact_detector.live.checks import check_stream, listen
+    from halo_impact_detector.live.network import require_interface
+    from halo_rom.running.live_watch import expected_robot, warm_up
 
     if args.duration > _LONGEST:
         raise HaloError(f"The longest --duration is {_LONGEST} s. For more, use `halo live`.")
-    with live_from_arguments(args) as source:
+    require_interface(args.interface)
+    robot = None
+    with suppress(HaloError):  # A bad bundle is reported with the other checks.
+        robot = expected_robot(None, args.model)
+    robot = expected_robot(args.robot, None) or robot
+    warm_up(robot=robot)
+    with live_from_arguments(args, robot) as source:
         hearing = listen(source, args.duration)
     checks, variant = check_stream(source, hearing), source.decoder.variant
     if source.robot is not None:
         checks.append(_check_bundle(source.robot, args.model, hearing))
     for check in checks:
         head = f"{check.verdict.upper() if check.verdict != 'ok' else 'ok':<8} {check.name:<8} "
-        print(
-            textwrap.fill(
-                head + check.text, 100, subsequent_indent=" " * len(head), break_on_hyphens=False
-            )
-        )
+        words, *mapping = check.text.splitlines()
+        indent = " " * len(head)
+        text = textwrap.fill(head + words, 100, subsequent_indent=indent, break_on_hyphens=False)
+        print(text, *(indent + line for line in mapping), sep="\n")
     faults = [check.name for check in checks if check.verdict == "fault"]
     print(f"Not ready. See above: {', '.join(faults)}." if faults else "Ready.")
     return {
@@ -73,8 +81,9 @@ def _check_bundle(robot: "Robot", model: str | None, hearing: "Hearing") -> "Che
         watch.update(chunk)
     summary, name = watch.summary(), "the shipped bundle" if model is None else model
     steps, fine = summary["touchdowns"], summary["touchdown_levels"]["OK"]
+    steps -= summary["touchdown_levels"]["IDLE"]
     if not steps:
-        return Check("bundle", "ok", f"{name} is for {robot.name}; walk to try it on the gait")
+        return Check("bundle", "ok", f"{name} is for {robot.name}; walk on to try it on the gait")
     if fine >= steps / 2:
         return Check("bundle", "ok", f"{name} reads {fine} of {steps} steps as OK")
     reason = summary["alarms"][-1]["reason"] if summary["alarms"] else summary["final_reason"]

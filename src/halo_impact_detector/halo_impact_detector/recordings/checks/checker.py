@@ -45,19 +45,19 @@ class Checker:
         self._failures: dict[str, tuple[float, list[Samples]]] = {}
         self._findings: list[Finding] | None = None
 
-    def update(self, samples: Samples) -> list[tuple[int, str]]:
-        """Take in (T,) samples. Return each new `reason`, with the index of the deciding sample."""
+    def update(self, samples: Samples) -> list[tuple[float, str]]:
+        """Take in (T,) samples. Return each new `reason`, with the time of the deciding sample."""
         if self._measures is None or not (due := self._due(samples.time)):
             return []
         parts = (samples.q, samples.dq, samples.quat, samples.gyro, samples.accel)
         rows = np.concatenate([samples.time[due, None], *(part[due] for part in parts)], axis=1)
         changes = []
         with np.errstate(all="ignore"):
-            for index, row in zip(due, rows, strict=True):
+            for row in rows:
                 before = self.reason
                 self._take(row, self._measures)
                 if self.reason != before:
-                    changes.append((index, self.reason))
+                    changes.append((self._time, self.reason))
         return changes
 
     def findings(self, given: Mapping[str, Any] | None = None) -> list[Finding]:
