@@ -95,7 +95,10 @@ with_make() (
 unset VENV LOCK PYTHON PYTHONPATH COLCON_PREFIX_PATH LD_LIBRARY_PATH MAKEFLAGS ROS_DISTRO
 export PATH=$system/bin:$PATH AMENT_PREFIX_PATH=$system CMAKE_PREFIX_PATH=$system MPLBACKEND=agg
 [ -f "$system/.made" ] || make_system "$1"
-rm -rf "$folder/ws" "$folder/checkout"
+# The wheels look for their libraries in the active environment only. A sourced ROS names them.
+printf -v LD_LIBRARY_PATH %s: "$system"/lib/python*.??/site-packages/ros_*.libs
+export LD_LIBRARY_PATH=$LD_LIBRARY_PATH$system/lib
+rm -rf "$folder"/ws/{.venv,install,src} "$folder/checkout"
 workspace
 with_make
 echo "Both recipes pass with the package versions of $1."
