@@ -24,7 +24,8 @@ ROOT = Path(__file__).parents[1]
 MACHINE = "sys_platform == 'linux' and platform_machine == 'x86_64'"
 TORCH = "torch==2.13.0"
 """Each torch here has a CPU build on conda-forge, on which the trials run."""
-UBUNTU_22 = ("numpy==1.21.5", "pyparsing==2.4.7", "torch==2.10.0")
+# numba 0.58.0 claims to run on NumPy 1.21, and refuses to.
+UBUNTU_22 = ("numpy==1.21.5", "numba<0.58", "pyparsing==2.4.7", "torch==2.10.0")
 UBUNTU_24 = ("numpy==1.26.4", "pyparsing==3.1.1", TORCH)
 UNUSED_BY_THE_MONITOR = {"imageio-ffmpeg", "onnx", "pillow"}
 CUDA = re.compile(r"nvidia-.*|cuda-.*|triton")
