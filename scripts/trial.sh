@@ -93,6 +93,7 @@ with_make() (
 )
 
 unset VENV LOCK PYTHON PYTHONPATH COLCON_PREFIX_PATH LD_LIBRARY_PATH MAKEFLAGS ROS_DISTRO
+export ROS_DOMAIN_ID=$((10 + $$ % 20)) # Away from whatever else runs on this computer.
 export PATH=$system/bin:$PATH AMENT_PREFIX_PATH=$system CMAKE_PREFIX_PATH=$system MPLBACKEND=agg
 [ -f "$system/.made" ] || make_system "$1"
 # The wheels look for their libraries in the active environment only. A sourced ROS names them.
