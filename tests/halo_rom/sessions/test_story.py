@@ -30,10 +30,9 @@ def told(trace):
     [
         ([], "Nothing happened"),
         ([(9, 9.3, "WARNING", SURPRISING), (9.3, 10.2, "WARNING", RECOVERING)], "Nothing happened"),
-        ([(0, 0.9, "WARNING", UNFAMILIAR)], "Nothing happened"),
-        ([(9, 9.3, "WARNING", OUTSIDE_REGION)], "The robot was disturbed at 9.0 s, and recovered"),
-        ([(9, 9.9, "WARNING", SURPRISING)], "The robot was disturbed at 9.0 s, and recovered"),
-        ([(29.1, 30, "WARNING", SURPRISING)], "The robot was disturbed at 29.1 s"),
+        ([(9, 9.6, "WARNING", OUTSIDE_REGION)], "Nothing happened"),
+        ([(9, 10.5, "WARNING", SURPRISING)], "The robot was disturbed at 9.0 s, and recovered"),
+        ([(28.5, 30, "WARNING", SURPRISING)], "The robot was disturbed at 28.5 s"),
         ([(21, 30, "WARNING", UNFAMILIAR)], "The gait was unusual from 21.0 s"),
         ([(9, 30, "WARNING", SLIP)], "A lasting fault in the right leg, from 9.0 s"),
         ([(9, 10, "CRITICAL", PREDICTED)], "The robot nearly fell at 9.0 s, and recovered"),
@@ -72,11 +71,9 @@ def test_a_fall_warning_cut_off_by_a_gap_is_not_called_a_recovery():
 
 def test_joints_are_ranked_by_when_they_left_and_not_by_how_far():
     hip = G1.state_names.index("left_hip_roll_joint.position")
-    sideways = G1.state_names.index("base.linear_velocity.y")
 
     def shove(time, state):
         state[hip] += 0.1 * (time >= 8.7)
-        state[sideways] -= 1.2 * (time >= 8.7)
         state[KNEES[1]] += 0.6 * (time >= 8.8)
 
     trace = session(FALL, change=shove)
@@ -87,7 +84,19 @@ def test_joints_are_ranked_by_when_they_left_and_not_by_how_far():
     ]
     assert found.left_at == pytest.approx([8.7, 8.8])
     assert (found.actual - found.usual)[-1] == pytest.approx([0.1, 0.6], abs=1e-3)
-    assert "at 8.70 s: left hip roll. The base gained 1.2 m/s to the right" in told(trace)[1]
+    assert "at 8.70 s: left hip roll." in told(trace)[1]
+
+
+def test_one_odd_step_is_a_disturbance_after_a_jolt_but_not_after_a_gradual_change():
+    def shove(seconds):
+        def change(time, state):
+            sideways = G1.state_names.index("base.linear_velocity.y")
+            state[sideways] = -1.2 * np.clip((time - 8.6) / seconds, 0, 1)
+
+        return told(session([(9, 9.3, "WARNING", SURPRISING)], change=change))
+
+    assert "At 8.60 s the base was jolted by 1.2 m/s to the right" in shove(0.12)[1]
+    assert shove(1.0)[0] == "Nothing happened"
 
 
 def test_a_faults_onset_is_found_seconds_before_its_alarm_and_it_shows_in_the_trends():
@@ -106,7 +115,7 @@ def test_a_faults_onset_is_found_seconds_before_its_alarm_and_it_shows_in_the_tr
 
 
 def test_a_steady_walk_has_no_departure_asymmetry_or_drift():
-    trace = session([(9, 9.9, "WARNING", SURPRISING)])
+    trace = session([(9, 10.5, "WARNING", SURPRISING)])
     incidents = find_incidents(trace)
     assert find_departure(trace, incidents[0]) is None
     rows = trends.asymmetry(trace, incidents) + trends.drift(trace, incidents)

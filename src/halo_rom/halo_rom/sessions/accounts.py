@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from halo_rom.sessions.departure import JOLT_SECONDS, Departure
+from halo_rom.sessions import jolts
+from halo_rom.sessions.departure import Departure
 from halo_rom.sessions.incidents import Incident, Kind
 from halo_rom.sessions.trace import Trace
 from halo_rom.sessions.words import counted, direction, joint_label, listed, span
@@ -19,7 +20,15 @@ TITLES = {
 
 def account(trace: Trace, incident: Incident, departure: Departure | None) -> str:
     """Return what happened, and then how it began."""
-    return " ".join([_event(trace, incident), *_beginning(trace, departure)])
+    parts = [_event(trace, incident)]
+    if incident.kind != Kind.FAULT and (jolt := jolts.find_jolt(trace.frames, incident.start)):
+        change = f"{np.hypot(*jolt.change):.1f} m/s {direction(*jolt.change)}"
+        parts.append(
+            f"At {jolt.time:.2f} s the base was jolted by {change}, as by a push or a trip."
+        )
+    if departure is not None:
+        parts.append(_first_joints(trace, departure))
+    return " ".join(parts)
 
 
 def _event(trace: Trace, incident: Incident) -> str:
@@ -62,15 +71,8 @@ def _lead(incident: Incident) -> str:
     return f"{text}."
 
 
-def _beginning(trace: Trace, departure: Departure | None) -> list[str]:
-    if departure is None:
-        return []
-    names, onset = list(trace.joints), departure.onset
-    together = departure.left_at <= onset + 0.03
-    first = [joint_label(names[joint]) for joint in np.array(departure.joints)[together]]
-    first = first or [joint_label(names[departure.joints[0]])]
-    lines = [f"First to leave the gait, at {onset:.2f} s: {listed(first)}."]
-    if departure.jolt is not None:
-        jolt = f"{np.hypot(*departure.jolt):.1f} m/s {direction(*departure.jolt)}"
-        lines.append(f"The base gained {jolt} in {JOLT_SECONDS} s then, as from a push or a slip.")
-    return lines
+def _first_joints(trace: Trace, departure: Departure) -> str:
+    names, first = list(trace.joints), departure.left_at[0]
+    together = np.array(departure.joints)[departure.left_at <= first + 0.03]
+    labels = [joint_label(names[joint]) for joint in together]
+    return f"First to leave the gait, at {first:.2f} s: {listed(labels)}."

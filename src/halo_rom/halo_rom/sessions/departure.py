@@ -11,7 +11,7 @@ from halo_rom.sessions.incidents import Incident, Kind
 from halo_rom.sessions.trace import Trace
 from halo_rom.sessions.words import joint_label
 
-_HISTORY = (2.0, 0.2)
+_HISTORY = (1.0, 0.1)
 """Between these seconds before a moment, the gaps show how well each joint repeats itself."""
 _SPREADS, _LEAST = 5.0, 0.05
 """A joint has left the gait beyond this many standard deviations, and this many rad or m."""
@@ -19,8 +19,6 @@ _QUIET_FRAMES = 5
 _MOST_JOINTS = 4
 _STANDING_PERIOD = 0.6
 """Stands in for the stride of a robot that was not walking, s."""
-JOLT_SECONDS, _LEAST_JOLT = 0.12, 0.5
-"""A change of the base's velocity within these seconds is a jolt, from this many m/s."""
 
 
 @dataclass(frozen=True)
@@ -39,8 +37,6 @@ class Departure:
     """(T, K) positions."""
     usual: Array
     """(T, K) the last stride before the onset, repeated."""
-    jolt: Array | None
-    """(2,) a sudden change of the base's velocity at the onset: forward and to the left, m/s."""
 
 
 def find_departure(trace: Trace, incident: Incident) -> Departure | None:
@@ -52,7 +48,7 @@ def find_departure(trace: Trace, incident: Incident) -> Departure | None:
     time, joints, stride = frames.time[span], frames.joints[span], _stride(trace, start)
     gaps = np.abs(joints - _at(time - stride, time, joints))
     # A fault is reported only once it has lasted, so look further back, in the joints it names.
-    near = np.flatnonzero((time > start - (4.0 if fault else 0.6)) & (time < start + 0.3))
+    near = np.flatnonzero((time > start - (4.0 if fault else 0.8)) & (time < start + 0.3))
     suspects = _named(trace, incident.reason) if fault else np.ones(len(trace.joints), bool)
     found = _onset(time, np.where(suspects, gaps, 0.0), near)
     if found is None:
@@ -68,9 +64,8 @@ def find_departure(trace: Trace, incident: Incident) -> Departure | None:
     shown = (time > onset - 1.5 * stride) & (time <= max(until, onset + 0.3))
     repeats = np.ceil((time[shown] - onset + 2 * FRAME_PERIOD) / stride).clip(1)
     usual = _at(time[shown] - repeats * stride, time, joints[:, chosen])
-    jolt = None if fault else _jolt(time, frames.velocity[span], onset)
     actual = joints[shown][:, chosen]
-    return Departure(onset, chosen, time[first + delay[chosen]], time[shown], actual, usual, jolt)
+    return Departure(onset, chosen, time[first + delay[chosen]], time[shown], actual, usual)
 
 
 def _onset(time: Array, gaps: Array, near: Array) -> int | None:
@@ -80,6 +75,7 @@ def _onset(time: Array, gaps: Array, near: Array) -> int | None:
         return None
     first = int(near[np.argmax(sudden)])
     out = (gaps > _limits(time, gaps, first)).any(axis=1)
+    out[: near[0]] = False
     while (earlier := np.flatnonzero(out[max(first - _QUIET_FRAMES, 0) : first])).size:
         first = max(first - _QUIET_FRAMES, 0) + int(earlier[0])
     return first
@@ -101,15 +97,6 @@ def _named(trace: Trace, reason: str) -> Array:
     return named if named.any() else ~named
 
 
-def _jolt(time: Array, velocity: Array, onset: float) -> Array | None:
-    """Return the sharpest change of velocity at the onset, if walking had brought none like it."""
-    changes = np.nan_to_num(velocity - _at(time - JOLT_SECONDS, time, velocity))
-    sizes = np.hypot(*changes.T)
-    usual = sizes[(time > onset - _HISTORY[0]) & (time < onset - _HISTORY[1])].max(initial=0.0)
-    sharpest = np.where(np.abs(time - onset) <= _HISTORY[1], sizes, 0.0).argmax()
-    return changes[sharpest] if sizes[sharpest] > max(_LEAST_JOLT, 2 * usual) else None
-
-
 def _unbroken(time: Array, usable: Array, moment: float) -> Array:
     """Return the indices of the usable frames around a moment that no gap parts from it."""
     first, last = time.searchsorted([moment - 10.0, moment + 6.0])
@@ -120,9 +107,9 @@ def _unbroken(time: Array, usable: Array, moment: float) -> Array:
 
 def _stride(trace: Trace, before: float) -> float:
     steps, feet = trace.steps, len(trace.robot.feet)
-    seconds = steps.seconds[slice(*steps.time.searchsorted([before - 6.0, before - 0.3]))]
+    seconds = steps.seconds[slice(*steps.time.searchsorted([before - 3.0, before - 0.3]))]
     strides = np.convolve(seconds, np.ones(feet), "valid") if len(seconds) >= feet else seconds[:0]
-    strides = np.sort(strides[strides > _HISTORY[1]])
+    strides = np.sort(strides[strides > 0.2])
     if not strides.size:
         return _STANDING_PERIOD
     # Touchdowns are timed too coarsely for a median, so take the mean of the middle half.

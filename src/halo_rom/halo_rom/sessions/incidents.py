@@ -11,6 +11,7 @@ from halo_rom.monitor.fall.alarm import DOWN
 from halo_rom.monitor.faults import FAULT
 from halo_rom.monitor.status import Level
 from halo_rom.monitor.step_alarms import RECOVERING
+from halo_rom.sessions.jolts import find_jolt
 from halo_rom.sessions.trace import Spell, Trace
 
 _CALM = 1.0
@@ -19,10 +20,9 @@ _SETTLED = 3.0
 """The same for a fall or a fault, whose alarms come and go while their cause stays."""
 _LASTING = 5.0
 """Seconds of warnings that are too many for one disturbance."""
-_BRIEF = 1.0
-"""Fewer seconds of warning with no step, as when the robot comes to a stop, are no incident."""
-_FIRST_STEPS = 4
-"""A walk's first steps are unlike the rest. Inside the region, they are no incident."""
+_MANY_STEPS, _FAR_OUTSIDE, _LONG = 5, 4.0, 2.0
+"""A start, a stop or a new command can raise a warning too. With no jolt before it, an incident
+takes this many odd steps, or this V/c*, or, between steps, this many seconds."""
 
 
 class Kind(IntEnum):
@@ -67,7 +67,7 @@ class Incident:
 
 
 def find_incidents(trace: Trace) -> list[Incident]:
-    """Return the incidents in the order of time. A lone odd step is none."""
+    """Return the incidents in the order of time. A brief, mild warning is none."""
     spells = trace.spells
     warnings = _groups(spells, lambda s: s.level == Level.WARNING and not _is_fault(s), _CALM)
     criticals = _groups(spells, lambda s: s.level == Level.CRITICAL, _SETTLED, over_gaps=True)
@@ -146,12 +146,12 @@ def _belongs(group: list[Spell], incident: Incident) -> bool:
 
 
 def _matters(group: list[Spell], trace: Trace) -> bool:
-    steps = trace.steps
-    during = steps.during(group[0].start, group[-1].end)
-    odd = during.start + np.flatnonzero(steps.odd[during])
-    if (steps.ratio[odd] > 1).any():
-        return True
-    if not odd.size:
-        return sum(spell.end - spell.start for spell in filter(_has_cause, group)) >= _BRIEF
-    starting = np.isnan(steps.seconds[max(odd[-1] + 1 - _FIRST_STEPS, 0) : odd[0] + 1]).any()
-    return len(odd) > 1 and not starting
+    during = trace.steps.during(group[0].start, group[-1].end)
+    ratios = trace.steps.ratio[during][trace.steps.odd[during]]
+    seconds = sum(spell.end - spell.start for spell in filter(_has_cause, group))
+    return bool(
+        len(ratios) >= _MANY_STEPS
+        or (ratios > _FAR_OUTSIDE).any()
+        or (not ratios.size and seconds >= _LONG)
+        or find_jolt(trace.frames, group[0].start)
+    )

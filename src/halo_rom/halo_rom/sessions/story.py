@@ -78,6 +78,7 @@ def _walking(trace: Trace) -> str:
     steps, total = trace.steps, span(trace.duration)
     if not len(steps.time):
         idle = seconds_by_reason(trace, Level.IDLE)
+        idle = {reason: time for reason, time in idle.items() if time > 0.1 * trace.duration}
         spent = listed([f"{reason} for {span(seconds)}" for reason, seconds in idle.items()])
         return f"No step was judged in {total}." + (f" The robot was {spent}." if idle else "")
     walked = float(np.nansum(steps.seconds))
@@ -99,7 +100,7 @@ def _quiet(trace: Trace) -> tuple[str, Level, str]:
     odd = int(trace.steps.odd.sum())
     note = "There was no fall, no fault and no disturbance."
     if odd:
-        note += f" {counted(odd, 'step')} raised a brief WARNING, and nothing came of it."
+        note += f" {counted(odd, 'step')} raised a brief WARNING, as a start, stop or turn can."
     if stale > 0.02 * trace.duration:
         return "Nothing happened while the data was usable", Level.STALE, note
     return "Nothing happened", Level.OK, note
