@@ -2,8 +2,8 @@
 
 python benchmarks/session_page.py --minutes 60
 
-The recording repeats one simulated minute at 500 Hz with two pushes. Each figure is the processor
-time of a whole process.
+The recording repeats one simulated minute at 500 Hz with two pushes. It is an .npz, which is the
+quickest to read and so the hardest baseline. Each time is the processor's, for a whole process.
 """
 
 import argparse
@@ -11,13 +11,11 @@ import resource
 import subprocess
 import sys
 import tempfile
-from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from halo_impact_detector.recordings import open_recording
-from halo_impact_detector.recordings.bags.writer import LowStateWriter
-from halo_impact_detector.recordings.unitree import wire
-from halo_impact_detector.recordings.unitree.encoder import to_lowstate
 
 LARGEST_MB, SLOWEST = 15, 1.5
 PUSHES = ["--push", "0,250@15", "--push", "-250,0@40"]
@@ -36,30 +34,38 @@ def write_session(folder, minutes):
     halo("run", "g1", "--duration", 60, *PUSHES, "--record", folder / "minute")
     minute = open_recording(folder / "minute")
     chunks = list(minute)
-    with LowStateWriter(folder / "session") as bag:
-        for offset in range(0, 60 * minutes, 60):
-            for chunk in (replace(chunk, time=chunk.time + offset) for chunk in chunks):
-                received = (chunk.time * 1e9).round().astype(int).tolist()
-                messages = wire.encode(to_lowstate(chunk, minute.robot, 1))
-                bag.write(zip(received, messages, strict=True))
-    return folder / "session"
+    fields = {"q": "q", "dq": "dq", "quat_wxyz": "quat", "gyro": "gyro", "accel": "accel"}
+    arrays = {
+        key: np.concatenate([getattr(chunk, name).astype(np.float32) for chunk in chunks] * minutes)
+        for key, name in fields.items()
+    }
+    time = np.concatenate([chunk.time for chunk in chunks])
+    time = np.add.outer(60 * np.arange(minutes), time - time[0]).ravel()
+    np.savez(folder / "session.npz", time=time, joint_names=minute.robot.joint_names, **arrays)
+    return folder / "session.npz"
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--minutes", type=int, default=60)
     parser.add_argument("--report", type=Path, metavar="FILE.html", help="keep the page here")
+    parser.add_argument("--model", metavar="DIR", default="g1", help="the bundle")
     parser.add_argument("--record", action="store_true", help="also measure the bag")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         session, page = write_session(folder, args.minutes), args.report or folder / "page.html"
-        plain = halo("replay", session)
+        plain = halo("replay", session, "--model", args.model)
         print(f"A plain replay of {args.minutes} min takes {plain:.1f} s")
-        ratio, size = halo("replay", session, "--report", page) / plain, page.stat().st_size / 1e6
+        ratio, size = (
+            halo("replay", session, "--model", args.model, "--report", page) / plain,
+            page.stat().st_size / 1e6,
+        )
         print(f"--report takes {ratio:.2f} times that, for {size:.1f} MB")
         if args.record:
-            seconds = halo("replay", session, "--record", bag := folder / "halo.mcap")
+            seconds = halo(
+                "replay", session, "--model", args.model, "--record", bag := folder / "halo.mcap"
+            )
             print(
                 f"--record takes {seconds / plain:.2f} times, for {bag.stat().st_size / 1e6:.0f} MB"
             )

@@ -74,7 +74,7 @@ def test_the_page_and_the_bag_need_neither_torch_nor_ros(fall, tmp_path):
     result = json.loads(done.stdout)
     down = next(alarm["time"] for alarm in result["alarms"] if "down" in alarm["reason"])
     assert [item["time"] for item in result["incidents"] if item["kind"] == "fall"] == [down]
-    assert "It fell forwards" in (tmp_path / "page.html").read_text(encoding="utf-8")
+    assert "robot fell forwards" in (tmp_path / "page.html").read_text(encoding="utf-8")
     assert sorted(path.name for path in tmp_path.iterdir()) == ["out.mcap", "page.html"]
 
 

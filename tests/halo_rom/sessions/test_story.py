@@ -95,7 +95,7 @@ def test_one_odd_step_is_a_disturbance_after_a_jolt_but_not_after_a_gradual_chan
 
         return told(session([(9, 9.3, "WARNING", SURPRISING)], change=change))
 
-    assert "At 8.60 s the base was jolted by 1.2 m/s to the right" in shove(0.12)[1]
+    assert "began at 8.60 s with a jolt of 1.2 m/s to the right" in shove(0.12)[1]
     assert shove(1.0)[0] == "Nothing happened"
 
 
@@ -107,8 +107,8 @@ def test_a_faults_onset_is_found_seconds_before_its_alarm_and_it_shows_in_the_tr
     assert "at 12.10 s: right knee." in told(trace)[1]
     incidents = find_incidents(trace)
     for rows, name in (
-        (trends.asymmetry(trace, incidents), "Knee at touchdown"),
-        (trends.drift(trace, incidents), "Right knee at touchdown"),
+        (trends.asymmetry(trace, incidents), "Knee"),
+        (trends.drift(trace, incidents), "Right knee"),
     ):
         row = next(row for row in rows if row.name == name)
         assert row.weight > 1 and row.second - row.first == pytest.approx(np.degrees(0.2))

@@ -19,46 +19,46 @@ TITLES = {
 
 
 def account(trace: Trace, incident: Incident, departure: Departure | None) -> str:
-    """Return what happened, and then how it began."""
-    parts = [_event(trace, incident)]
+    """Return what happened, how it ended and how it began."""
+    parts = list(_event(trace, incident))
     if incident.kind != Kind.FAULT and (jolt := jolts.find_jolt(trace.frames, incident.start)):
         change = f"{np.hypot(*jolt.change):.1f} m/s {direction(*jolt.change)}"
         parts.append(
-            f"At {jolt.time:.2f} s the base was jolted by {change}, as by a push or a trip."
+            f"It began at {jolt.time:.2f} s with a jolt of {change}, as from a push or a trip."
         )
     if departure is not None:
         parts.append(_first_joints(trace, departure))
     return " ".join(parts)
 
 
-def _event(trace: Trace, incident: Incident) -> str:
+def _event(trace: Trace, incident: Incident) -> tuple[str, str]:
     kind, time, reason, end = incident.kind, incident.time, incident.reason, incident.end
-    ending = f"It had not cleared by {end:.1f} s, where the data ends."
+    ending = f"The alarm still stood when the data ended at {end:.1f} s."
     if incident.cleared:
-        ending = f"It lasted until {end:.1f} s."
+        ending = f"The alarm cleared at {end:.1f} s."
     if kind == Kind.FALL:
-        return f"{_fall(trace, time)} {_lead(incident)}"
+        return _fall(trace, time), _lead(incident)
     if kind == Kind.FALLING:
-        return f"A fall warning came at {time:.2f} s ({reason}). {ending}"
+        return f"A fall warning came at {time:.2f} s ({reason}).", ending
     if kind == Kind.FAULT:
-        return f"From {time:.1f} s the monitor reported {reason}. {ending}"
+        return f"From {time:.1f} s the monitor reported {reason}.", ending
     if kind == Kind.LASTING_WARNING:
-        return f"A warning stood from {time:.1f} s ({reason}). {ending}"
+        return f"A warning stood from {time:.1f} s ({reason}).", ending
     steps = len(trace.steps.time[trace.steps.during(incident.start, end)])
     if incident.cleared:
         ending = f"The robot recovered in {span(end - incident.start)}"
         ending += f" and {counted(steps, 'step')}." if steps else "."
     if kind == Kind.NEAR_FALL:
-        return f"A fall warning came at {time:.2f} s ({reason}). {ending}"
-    return f"The gait was disturbed at {time:.1f} s ({reason}). {ending}"
+        return f"A fall warning came at {time:.2f} s ({reason}).", ending
+    return f"The gait was disturbed at {time:.1f} s ({reason}).", ending
 
 
 def _fall(trace: Trace, time: float) -> str:
     lean = trace.frames.lean[trace.frames.time.searchsorted(time) :][:1].ravel()
     # A robot that collapses upright has no direction, and NaN is not above anything.
     if lean.size and np.hypot(*lean) > 0.4:
-        return f"It fell {direction(*lean)}, and was down at {time:.2f} s."
-    return f"It was down at {time:.2f} s."
+        return f"The robot fell {direction(*lean)}, and was down at {time:.2f} s."
+    return f"The robot was down at {time:.2f} s."
 
 
 def _lead(incident: Incident) -> str:

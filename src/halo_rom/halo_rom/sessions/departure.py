@@ -15,7 +15,8 @@ _HISTORY = (1.0, 0.1)
 """Between these seconds before a moment, the gaps show how well each joint repeats itself."""
 _SPREADS, _LEAST = 5.0, 0.05
 """A joint has left the gait beyond this many standard deviations, and this many rad or m."""
-_QUIET_FRAMES = 5
+_QUIET = 0.11
+_FEWEST_FRAMES = 5
 _MOST_JOINTS = 4
 _STANDING_PERIOD = 0.6
 """Stands in for the stride of a robot that was not walking, s."""
@@ -41,16 +42,18 @@ class Departure:
 
 def find_departure(trace: Trace, incident: Incident) -> Departure | None:
     """Return the departure that brought an incident, or None if no joint clearly made one."""
-    frames, start, fault = trace.frames, incident.start, incident.kind == Kind.FAULT
+    frames, fault = trace.frames, incident.kind == Kind.FAULT
+    start = incident.time if fault else incident.start
     span = _unbroken(frames.time, np.isfinite(frames.tilt), start)
-    if len(span) < _QUIET_FRAMES:
+    if len(span) < _FEWEST_FRAMES:
         return None
     time, joints, stride = frames.time[span], frames.joints[span], _stride(trace, start)
     gaps = np.abs(joints - _at(time - stride, time, joints))
     # A fault is reported only once it has lasted, so look further back, in the joints it names.
-    near = np.flatnonzero((time > start - (4.0 if fault else 0.8)) & (time < start + 0.3))
+    earliest = max(start - 4.0, _settled(trace, start)) if fault else start - 0.8
+    near = np.flatnonzero((time > earliest) & (time < start + 0.3))
     suspects = _named(trace, incident.reason) if fault else np.ones(len(trace.joints), bool)
-    found = _onset(time, np.where(suspects, gaps, 0.0), near)
+    found = _onset(time, np.where(suspects, gaps, 0.0), near, stride if fault else _QUIET)
     if found is None:
         return None
     first, onset = found, float(time[found])
@@ -68,24 +71,24 @@ def find_departure(trace: Trace, incident: Incident) -> Departure | None:
     return Departure(onset, chosen, time[first + delay[chosen]], time[shown], actual, usual)
 
 
-def _onset(time: Array, gaps: Array, near: Array) -> int | None:
-    """Return the frame that began the most sudden departure among the frames `near`."""
-    sudden = [np.nan_to_num(gaps[frame] / _limits(time, gaps, frame)).max() for frame in near]
-    if max(sudden, default=0.0) <= 1:
+def _onset(time: Array, gaps: Array, near: Array, quiet: float) -> int | None:
+    """Return the frame that began the most sudden departure among the frames `near`.
+
+    It is the first after `quiet` seconds in which every joint kept to the gait.
+    """
+    excess = np.array([np.nan_to_num(gaps[at] / _limits(time, gaps, at)).max() for at in near])
+    if excess.max(initial=0.0) <= 1:
         return None
-    first = int(near[np.argmax(sudden)])
-    out = (gaps > _limits(time, gaps, first)).any(axis=1)
-    out[: near[0]] = False
-    while (earlier := np.flatnonzero(out[max(first - _QUIET_FRAMES, 0) : first])).size:
-        first = max(first - _QUIET_FRAMES, 0) + int(earlier[0])
-    return first
+    out = np.flatnonzero(excess[: excess.argmax() + 1] > 1)
+    after_quiet = np.diff(time[near[out]], prepend=-np.inf) > quiet
+    return int(near[out[after_quiet][-1]])
 
 
 def _limits(time: Array, gaps: Array, frame: int) -> Array:
     """Return the (J,) gaps beyond which a joint has left the gait. Infinite without a history."""
     history = gaps[slice(*time.searchsorted(time[frame] - np.array(_HISTORY)))]
     history = history[np.isfinite(history).all(axis=1)]
-    if len(history) < _QUIET_FRAMES:
+    if len(history) < _FEWEST_FRAMES:
         return np.full(gaps.shape[1], np.inf)
     return np.asarray(np.maximum(_SPREADS * 1.48 * np.median(history, axis=0), _LEAST))
 
@@ -103,6 +106,13 @@ def _unbroken(time: Array, usable: Array, moment: float) -> Array:
     indices = first + np.flatnonzero(usable[first:last])
     piece = np.cumsum(np.diff(time[indices], prepend=-np.inf) > LONGEST_GAP)
     return np.asarray(indices[piece == piece[time[indices] <= moment][-1:].sum()])
+
+
+def _settled(trace: Trace, moment: float) -> float:
+    """Return the time from which the walk that led up to a moment had strides to repeat."""
+    steps = trace.steps
+    starts = steps.time[np.isnan(steps.seconds) & (steps.time <= moment)]
+    return float(starts.max(initial=-np.inf)) + 2 * _HISTORY[0]
 
 
 def _stride(trace: Trace, before: float) -> float:

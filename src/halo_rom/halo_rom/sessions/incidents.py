@@ -77,11 +77,12 @@ def find_incidents(trace: Trace) -> list[Incident]:
     minor = []
     for group, cleared in warnings:
         brief = group[-1].end - group[0].start <= _LASTING
-        owner = next((i for i, other in enumerate(grave) if _belongs(group, other)), None)
+        matters = _matters(group, trace)
+        owner = next((i for i, other in enumerate(grave) if _belongs(group, other, matters)), None)
         if brief and owner is not None:
             joined = sorted(grave[owner].spells + group, key=lambda spell: spell.start)
             grave[owner] = replace(grave[owner], spells=joined)
-        elif _matters(group, trace):
+        elif matters:
             passing = brief if cleared else group[-1].end - group[0].start <= _SETTLED
             kind = Kind.DISTURBANCE if passing else Kind.LASTING_WARNING
             minor.append(_led_by(kind, group, cleared))
@@ -138,10 +139,10 @@ def _led_by(kind: Kind, group: list[Spell], cleared: bool) -> Incident:
     return Incident(kind, group, group[0].start, seconds.most_common(1)[0][0], cleared)
 
 
-def _belongs(group: list[Spell], incident: Incident) -> bool:
+def _belongs(group: list[Spell], incident: Incident, matters: bool) -> bool:
     """Whether some warnings led up to a graver incident, or came in its wake."""
     # It takes several strides to tell a fault from a disturbance.
-    before = _SETTLED if incident.kind == Kind.FAULT else _CALM
+    before = _SETTLED if matters and incident.kind == Kind.FAULT else _CALM
     return group[-1].end >= incident.start - before and group[0].start <= incident.end + _CALM
 
 

@@ -11,7 +11,7 @@ from halo_rom.sessions.incidents import Incident, Kind
 from halo_rom.sessions.trace import Trace
 from halo_rom.sessions.words import DISPLAY_UNITS, joint_label
 
-FEWEST = 4
+FEWEST = 8
 """Steps that each side of a comparison needs."""
 _MOST_JOINTS = 3
 _LEAST = {"ms": 15.0, "cm": 2.0, "°": 2.0, "m/s": 0.05, "": 0.2}
@@ -113,7 +113,7 @@ def _joints(
     for name, index in joints.items():
         unit, factor = DISPLAY_UNITS.get(own := trace.robot.state_units[index], (own, 1.0))
         label = joint_label(name, side).capitalize()
-        measures[f"{label} at touchdown", unit] = factor * states[:, index]
+        measures[label, unit] = factor * states[:, index]
     return measures
 
 

@@ -22,10 +22,6 @@ function drawOverhead(element, view) {
     .map(([a, b]) => [a * pixel, b * pixel]);
   const ring = (radius) => Array.from({ length: 41 }, (_, n) =>
     [radius * Math.cos((n * Math.PI) / 20), radius * Math.sin((n * Math.PI) / 20)]);
-  const labels = (poses, text, hovertext, colour) => ({
-    x: poses.map((pose) => pose[0]), y: poses.map((pose) => pose[1]),
-    mode: "text", text, hovertext, hoverinfo: "text", textfont: { color: colour, size: 10 },
-  });
   const traces = [];
   view.radii.forEach((radius, row) => {
     const style = { line: { width: 0 }, fill: "toself", fillcolor: "rgba(87,96,106,0.06)" };
@@ -39,19 +35,26 @@ function drawOverhead(element, view) {
     const line = { color: "#c4cad1", width: 1 };
     traces.push({ x: [x0, x1], y: [y0, y1], mode: "lines", line, hoverinfo: "skip" });
   }
-  for (const pose of view.predicted) {
-    const style = { line: { color: FAINT, width: 1 }, fill: "toself", fillcolor: "white" };
-    traces.push(outline(pose, SOLE, style));
-  }
-  const expected = view.predicted.map((_, row) => `Prediction ${row + 1}`);
-  traces.push(labels(view.predicted, numbers, expected, FAINT));
-  view.actual.forEach((pose, step) => {
-    const fillcolor = [BLUE, PLUM][view.foot[step]], opacity = view.after[step] > 0 ? 1 : 0.35;
-    traces.push(outline(pose, SOLE, { line: { width: 0 }, fill: "toself", fillcolor, opacity }));
+  // Each sole is drawn with its number, so that it covers the number of any sole below it.
+  const sole = (pose, style, text, colour, hovertext) => traces.push(
+    outline(pose, SOLE, { fill: "toself", ...style }),
+    {
+      x: [pose[0]], y: [pose[1]], mode: "text", text: [text], hovertext, hoverinfo: "text",
+      textfont: { color: colour, size: 10 },
+    },
+  );
+  view.predicted.forEach((pose, row) => {
+    const style = { line: { color: FAINT, width: 1 }, fillcolor: "white" };
+    sole(pose, style, numbers[row], FAINT, `Prediction ${row + 1}`);
   });
-  const landed = view.time.map((time, step) =>
-    `${asText(data.feet[view.foot[step]])} foot at ${time.toFixed(2)} s${misses[step]}`);
-  traces.push(labels(view.actual, view.after.map((n) => (n > 0 ? `${n}` : "")), landed, "white"));
+  view.actual.forEach((pose, step) => {
+    const foot = view.foot[step], after = view.after[step];
+    const style = {
+      line: { color: "white", width: 1 }, fillcolor: [BLUE, PLUM][foot], opacity: after > 0 ? 1 : 0.35,
+    };
+    const landed = `${asText(data.feet[foot])} foot at ${view.time[step].toFixed(2)} s`;
+    sole(pose, style, after > 0 ? `${after}` : "", "white", landed + misses[step]);
+  });
   const axis = { gridcolor: RULE, zeroline: false, fixedrange: true, ticksuffix: " m", nticks: 6 };
   const layout = baseLayout({
     margin: { l: 48, r: 8, t: 24, b: 24 },

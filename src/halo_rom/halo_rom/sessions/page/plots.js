@@ -54,6 +54,7 @@ function stackRows(layout, rows) {
   });
   layout.xaxis = {
     anchor: rows.at(-1).axis, gridcolor: RULE, zeroline: false, ticksuffix: " s",
+    ticks: "outside", ticklen: 5, tickcolor: "white",
     exponentformat: "none", hoverformat: ".2f", ...layout.xaxis,
   };
   Object.assign(layout, { hovermode: "x unified", hoversubplots: "axis" });

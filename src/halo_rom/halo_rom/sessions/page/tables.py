@@ -41,9 +41,9 @@ def comparisons(rows: Sequence[Comparison], differs: str, same: str, too_few: st
         values.append(f"{change:+.{digits}f} ± {row.margin:.{digits}f}")
         cells.append((row.weight > 1, [row.name, *((value + unit).strip() for value in values)]))
         if row.weight > 1:
-            name = row.name.removesuffix(" at touchdown")
+            name = row.name if row.name == "V/c*" else row.name.lower()
             amount = f"{change:+.{digits}f}{unit}".strip().replace("-", "\N{MINUS SIGN}")
-            notable.append((-row.weight, f"{name if name == 'V/c*' else name.lower()} ({amount})"))
+            notable.append((-row.weight, f"{name} ({amount})"))
     if notable:
         return Table(sentence(f"{differs} {listed([text for _, text in sorted(notable)])}"), cells)
     return Table(same if rows else too_few, cells)
