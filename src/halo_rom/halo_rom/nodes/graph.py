@@ -84,12 +84,14 @@ def environment(values: Values) -> dict[str, str]:
     return discovery.confined(os.environ) if values["localhost_only"] else dict(os.environ)
 
 
-def monitoring(values: Values, robot: str | None, *, sim_time: bool) -> list[Process]:
+def monitoring(
+    values: Values, robot: str | None, *, sim_time: bool, columns: str | None = None
+) -> list[Process]:
     """Return the detector, the monitor and, if asked for, the markers."""
     shared = {"use_sim_time": sim_time, "robot": robot}
     own = {"model": values["model"], "autostart": values["autostart"]}
     processes = [
-        Process("halo_impact_detector", "detector", shared),
+        Process("halo_impact_detector", "detector", shared | {"columns": columns}),
         Process("halo_rom", "monitor", shared | own),
     ]
     if values["markers"] or values["rviz"]:
@@ -98,9 +100,9 @@ def monitoring(values: Values, robot: str | None, *, sim_time: bool) -> list[Pro
 
 
 def _live(values: Values) -> list[Process]:
-    link = {name: values[name] for name in ("interface", "domain")}
+    link = {name: values[name] for name in ("interface", "domain", "robot")}
     bridge = Process("halo_impact_detector", "g1_bridge", link)
-    return [bridge, *monitoring(values, None, sim_time=False)]
+    return [bridge, *monitoring(values, values["robot"], sim_time=False, columns=values["columns"])]
 
 
 def _exposure(values: Values) -> str:
@@ -122,6 +124,8 @@ LIVE = Graph(
     {
         "interface": Argument("The network interface that leads to the robot", required=True),
         "domain": Argument("The robot's DDS domain", int),
+        "robot": Argument("A robot's name or YAML. Empty recognises a G1"),
+        "columns": Argument("A YAML that corrects the sensors' orders, units and offsets"),
         **MONITOR_ARGUMENTS,
     },
     _live,
