@@ -18,7 +18,6 @@ from halo_sim.policy.network import Network, read_model
 from halo_sim.policy.plugins import read_plugin
 from halo_sim.policy.reading import read_layout
 from halo_sim.systems.system import System, load_system, system_names
-from halo_sim.systems.user_model import read_spec
 
 _SHIPPED = Path(__file__).parents[1] / "policies"
 
@@ -118,9 +117,7 @@ def load_matching(
     except WrongRobotError as error:
         system, policy = _load_variant(system, error, path, plugins, robot_model)
         notes.append(f"The policy drives joints that {name} lacks, so this is {system.name}.")
-    if robot_model is not None:
-        notes += read_spec(system)[1]
-    return system, replace(policy, notes=(*notes, *policy.notes))
+    return system, replace(policy, notes=(*notes, *system.notes, *policy.notes))
 
 
 def _load_variant(

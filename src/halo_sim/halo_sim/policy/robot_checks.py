@@ -12,7 +12,6 @@ from halo_sim.policy import anatomy
 from halo_sim.policy.export import Export, some
 from halo_sim.policy.layout import Layout, WrongRobotError
 from halo_sim.systems.system import System
-from halo_sim.systems.user_model import read_spec
 
 _FRONT = re.compile(r"(^|[^a-z])(f[lr]|[lr]f|front|fore)([^a-z]|$)", re.IGNORECASE)
 _HIND = re.compile(r"(^|[^a-z])([rhb][lr]|[lr]h|rear|hind)([^a-z]|$)", re.IGNORECASE)
@@ -52,7 +51,7 @@ def check_robot(layout: Layout, export: Export) -> None:
         return
     if not export.named:
         _check_sides(layout, system)
-    model = read_spec(system)[0].compile()
+    model = system.spec().compile()
     _check_pose(layout, model, system)
     _check_gains(layout, model, export)
 

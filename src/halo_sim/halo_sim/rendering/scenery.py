@@ -11,7 +11,7 @@ _SKY = [0.93, 0.95, 0.97]
 
 def display_model(system: System, layout: Layout) -> mujoco.MjModel:
     """Return the simulator's model with a sky, a light and a floor of half-metre squares."""
-    spec = build_spec(system, layout)
+    spec = build_spec(system, layout, meshes=True)
     for light in list(spec.lights):
         spec.delete(light)
     for texture in list(spec.textures):

@@ -11,6 +11,7 @@ import numpy as np
 
 from halo_impact_detector.common.arrays import Array
 from halo_sim.systems.flaws import Flaws, Motor
+from halo_sim.systems.servos import add_motor
 
 _BACK_EMF = "{}/back_emf"
 
@@ -26,12 +27,8 @@ def add_curves(spec: mujoco.MjSpec, flaws: Flaws) -> None:
         # MuJoCo takes a positive third bias for a damping ratio, if gain and stiffness are equal.
         servo.gainprm[0] *= 1 + 1e-12
         servo.forcelimited, servo.forcerange = True, [-stall, stall]
-        emf = spec.add_actuator(
-            name=_BACK_EMF.format(servo.target),
-            target=servo.target,
-            trntype=mujoco.mjtTrn.mjTRN_JOINT,
-            biastype=mujoco.mjtBias.mjBIAS_AFFINE,
-        )
+        emf = add_motor(spec, servo.target, _BACK_EMF.format(servo.target))
+        emf.biastype = mujoco.mjtBias.mjBIAS_AFFINE
         emf.gainprm[0], emf.biasprm[:3] = 0, [0, 0, -_drag(motor)]
         joint = spec.joint(servo.target)
         joint.actfrclimited, joint.actfrcrange = True, [-motor.torques[0], motor.torques[0]]
@@ -57,7 +54,8 @@ class Motors:
         """The joints with a torque-speed curve."""
         kinds = [flaws and flaws.motor_of(name) for name in names]
         torques = [kind.torques for kind in kinds[self.count :] if kind]
-        self._driving, self._braking = np.reshape(torques, (-1, 2)).T
+        self._driving, braking = np.reshape(torques, (-1, 2)).T
+        self._extra = braking - self._driving
         limits = np.maximum(model.actuator_forcerange, model.jnt_actfrcrange[self.joints])[:, 1]
         self._friction = np.outer(limits[: self.count], flaws.other_friction if flaws else (0, 0))
         for index, kind in enumerate(kinds[: self.count]):
@@ -66,8 +64,8 @@ class Motors:
 
     def torque_limits(self, speeds: Array) -> Array:
         """Return the (..., C, 2) low and high limits of the `curved` joints at (..., C) speeds."""
-        low = np.where(speeds > 0, self._braking, self._driving)
-        return np.stack([-low, np.where(speeds < 0, self._braking, self._driving)], axis=-1)
+        brakes = np.stack([speeds > 0, speeds < 0], axis=-1)
+        return np.asarray((self._driving[:, None] + brakes * self._extra[:, None]) * [-1, 1])
 
     def add_friction(self, model: mujoco.MjModel, scale: float) -> None:
         """Raise each joint's friction to `scale` times its motor's."""

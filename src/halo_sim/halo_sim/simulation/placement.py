@@ -10,10 +10,8 @@ from halo_impact_detector.detection.gap_kinematics import GapKinematics
 from halo_impact_detector.robots.gap import Gap
 from halo_impact_detector.robots.robot import Robot
 from halo_sim.simulation.simulator import Simulator
+from halo_sim.systems import anatomy
 from halo_sim.systems.system import System
-
-_FAR = 100.0
-"""MuJoCo measures distances up to this, m."""
 
 
 def place(sim: Simulator, states: Array, feet: Array | int = 0) -> tuple[Array, Array]:
@@ -26,12 +24,12 @@ def place(sim: Simulator, states: Array, feet: Array | int = 0) -> tuple[Array, 
     `feet`, the landing foot of each state, changes nothing: both feet's states have one layout.
     """
     model, robot = sim.model, sim.system.robot
-    qpos, qvel = _coordinates(model, robot, states)
+    qpos, qvel = coordinates(sim.system, model, states)
     limited = np.flatnonzero(model.jnt_limited)
     places = model.jnt_qposadr[limited]
     qpos[:, places] = qpos[:, places].clip(*model.jnt_range[limited].T)
     if robot.gap is None:
-        qpos[:, 2] -= _clearance(model, sim.system, qpos)
+        qpos[:, 2] -= anatomy.clearance(model, [foot for foot, _ in sim.system.contacts], qpos)
     else:
         _close_gap(robot, qpos, sim.sensors.q_index)
     return qpos, qvel
@@ -42,18 +40,18 @@ def centre_of_mass(system: System, states: Array, feet: Array | int = 0) -> Arra
 
     Its origin is a biped's stance sole, the hopper's foot, and the floor below the paddle.
     """
-    model = mujoco.MjModel.from_xml_path(str(system.model_path))
+    model = system.spec().compile()
     data, centres = mujoco.MjData(model), np.zeros((len(states), 3))
-    for centre, qpos in zip(centres, _coordinates(model, system.robot, states)[0], strict=True):
+    for centre, qpos in zip(centres, coordinates(system, model, states)[0], strict=True):
         data.qpos[:] = qpos
         mujoco.mj_kinematics(model, data)
         centre[:] = np.average(data.xipos[1:], axis=0, weights=model.body_mass[1:])
     return centres
 
 
-def _coordinates(model: mujoco.MjModel, robot: Robot, states: Array) -> tuple[Array, Array]:
+def coordinates(system: System, model: mujoco.MjModel, states: Array) -> tuple[Array, Array]:
     """Lay states out as MuJoCo does, with the section frame as the world."""
-    states = np.asarray(states, float)
+    states, robot = np.asarray(states, float), system.robot
     if states.ndim != 2 or states.shape[1] != len(robot.state_names):
         raise HaloError(
             f"States of {robot.name} have {len(robot.state_names)} values each, and these have "
@@ -72,26 +70,33 @@ def _coordinates(model: mujoco.MjModel, robot: Robot, states: Array) -> tuple[Ar
     else:
         q, dq = np.split(states, 2, axis=1)
     qpos[:, model.jnt_qposadr[joints]], qvel[:, model.jnt_dofadr[joints]] = q, dq
+    if robot.gap is None:
+        _carry(system, model, qpos, qvel)
     return qpos, qvel
 
 
-def _clearance(model: mujoco.MjModel, system: System, qpos: Array) -> Array:
-    """Return the (N,) height of the feet's lowest point above the floor, m."""
-    bodies = [model.body(foot).id for foot, _ in system.contacts]
-    floor = model.geom("floor").id
-    solid = (model.geom_contype & model.geom_conaffinity[floor]) | (
-        model.geom_conaffinity & model.geom_contype[floor]
-    )
-    solid[model.pair_geom1] = solid[model.pair_geom2] = 1
-    geoms = np.flatnonzero(np.isin(model.geom_bodyid, bodies) & (solid != 0)).tolist()
-    data, heights = mujoco.MjData(model), np.zeros(len(qpos))
-    for index, row in enumerate(qpos):
-        data.qpos[:] = row
+def _carry(system: System, model: mujoco.MjModel, qpos: Array, qvel: Array) -> None:
+    """Turn the base's poses and velocities into the floating body's, if that is another."""
+    assert system.robot.biped is not None
+    body, pose = anatomy.locate(system.spec(), system.robot, system.robot.biped.base)
+    base, data = model.body(body.name).id, mujoco.MjData(model)
+    if base == model.jnt_bodyid[0] and np.allclose(pose, np.eye(4)):
+        return
+    jacobian = np.zeros((6, model.nv))
+    for position, velocity in zip(qpos, qvel, strict=True):
+        place, quat = position[:3].copy(), position[3:7].copy()
+        wanted = np.concatenate([velocity[:3], rotations.rotate(quat, velocity[3:6])])
+        data.qpos[:] = [0, 0, 0, 1, 0, 0, 0, *position[7:]]
         mujoco.mj_kinematics(model, data)
-        heights[index] = min(
-            mujoco.mj_geomDistance(model, data, floor, geom, _FAR, None) for geom in geoms
-        )
-    return heights
+        inner = rotations.multiply(data.xquat[base], anatomy.quaternion(pose))
+        offset = data.xpos[base] + rotations.rotate(data.xquat[base], pose[:3, 3])
+        position[3:7] = rotations.multiply(quat, rotations.inverse(inner))
+        position[:3] = place - rotations.rotate(position[3:7], offset)
+        data.qpos[:] = position
+        mujoco.mj_kinematics(model, data)
+        mujoco.mj_comPos(model, data)
+        mujoco.mj_jac(model, data, jacobian[:3], jacobian[3:], place, base)
+        velocity[:6] = np.linalg.solve(jacobian[:, :6], wanted - jacobian[:, 6:] @ velocity[6:])
 
 
 def _close_gap(robot: Robot, qpos: Array, places: Array) -> None:

@@ -6,11 +6,14 @@ import mujoco
 import numpy as np
 
 from halo_impact_detector.common.errors import HaloError
+from halo_impact_detector.robots.robot import Robot
 from halo_sim.policy.layout import Layout, WrongRobotError
 from halo_sim.simulation.motors import add_curves
+from halo_sim.systems.anatomy import add_site
 from halo_sim.systems.flaws import Flaws
+from halo_sim.systems.servos import HOLDING, add_motor
+from halo_sim.systems.shapes import add_floor
 from halo_sim.systems.system import System
-from halo_sim.systems.user_model import FLOOR_ONLY, read_spec
 
 _OBJ, _SENSOR = mujoco.mjtObj, mujoco.mjtSensor
 _NET_FORCE = [1 << int(mujoco.mjtConDataField.mjCONDATA_FORCE), 3, 1]
@@ -40,42 +43,29 @@ def compile_scene(
         raise HaloError(f"Cannot simulate {system.model_path}: {error}") from error
 
 
-def build_spec(system: System, layout: Layout) -> mujoco.MjSpec:
-    """Return the scene, ready to compile or to add to."""
-    spec, _ = read_spec(system)
+def build_spec(system: System, layout: Layout, *, meshes: bool = False) -> mujoco.MjSpec:
+    """Return the scene, ready to compile or to add to. `meshes` are for drawing it."""
+    spec = system.spec(meshes=meshes)
     # One robot is one constraint island, and looking for more costs a fifth of each step.
     spec.option.disableflags |= int(mujoco.mjtDisableBit.mjDSBL_ISLAND)
-    _add_floor(spec)
+    add_floor(spec)
     _set_actuators(spec, layout)
     _add_sensors(spec, system)
     return spec
-
-
-def _add_floor(spec: mujoco.MjSpec) -> None:
-    planes = [geom for geom in spec.geoms if geom.type == mujoco.mjtGeom.mjGEOM_PLANE]
-    floor = planes[0] if planes else spec.worldbody.add_geom(type=mujoco.mjtGeom.mjGEOM_PLANE)
-    for pair in spec.pairs:
-        pair.geomname1, pair.geomname2 = (
-            "floor" if name == floor.name else name for name in (pair.geomname1, pair.geomname2)
-        )
-    floor.name = "floor"
-    if not planes:
-        floor.size, floor.friction, floor.solref = [0, 0, 0.5], [0.8, 0.005, 0.0001], [0.01, 1]
-    floor.priority = 1  # The floor's friction and softness then hold for all its contacts.
-    floor.conaffinity |= FLOOR_ONLY
 
 
 def _set_actuators(spec: mujoco.MjSpec, layout: Layout) -> None:
     """Leave one actuator named after each policy joint: a PD servo, or a plain motor."""
     existing = {actuator.target: actuator for actuator in spec.actuators}
     for index, joint in enumerate(layout.joint_names):
-        actuator = existing.get(joint) or spec.add_actuator(
-            target=joint, trntype=mujoco.mjtTrn.mjTRN_JOINT
-        )
+        actuator = existing.get(joint) or add_motor(spec, joint)
         actuator.name = joint
         if layout.stiffness is not None and layout.damping is not None:
             actuator.set_to_position(kp=layout.stiffness[index], kv=layout.damping[index])
             actuator.ctrllimited = False
+        elif actuator.group == HOLDING and index in layout.driven:
+            actuator.set_to_motor()
+            actuator.biasprm[:] = 0
 
 
 def _add_sensors(spec: mujoco.MjSpec, system: System) -> None:
@@ -87,8 +77,9 @@ def _add_sensors(spec: mujoco.MjSpec, system: System) -> None:
             "gyro": _SENSOR.mjSENS_GYRO,
             "accel": _SENSOR.mjSENS_ACCELEROMETER,
         }
+        site = _imu_site(spec, system.robot)
         for name, kind in kinds.items():
-            spec.add_sensor(name=name, type=kind, objtype=_OBJ.mjOBJ_SITE, objname=system.robot.imu)
+            spec.add_sensor(name=name, type=kind, objtype=_OBJ.mjOBJ_SITE, objname=site)
     positions = {"base": system.base} | {f"foot{i}": c[0] for i, c in enumerate(system.contacts)}
     for name, body in positions.items():
         spec.add_sensor(
@@ -98,13 +89,25 @@ def _add_sensors(spec: mujoco.MjSpec, system: System) -> None:
         spec.add_sensor(
             name=f"force{index}",
             type=_SENSOR.mjSENS_CONTACT,
-            objtype=_OBJ.mjOBJ_BODY,
+            objtype=_OBJ.mjOBJ_XBODY,  # With all that hangs from the foot.
             objname=foot,
             reftype=_OBJ.mjOBJ_BODY,
             refname=ground,
             intprm=np.array(_NET_FORCE),
         )
-    for side, frame in system.robot.soles.items():
-        holder = _OBJ.mjOBJ_XBODY if spec.site(frame) is None else _OBJ.mjOBJ_SITE
-        for part, kind in (("place", _SENSOR.mjSENS_FRAMEPOS), ("turn", _SENSOR.mjSENS_FRAMEQUAT)):
-            spec.add_sensor(name=f"{side}_{part}", type=kind, objtype=holder, objname=frame)
+    for index, sole in enumerate(system.robot.biped.soles if system.robot.biped else ()):
+        site = f"halo_sole{index}"
+        add_site(spec, system.robot, sole, site)
+        for name, kind in (("sole", _SENSOR.mjSENS_FRAMEPOS), ("toe", _SENSOR.mjSENS_FRAMEXAXIS)):
+            spec.add_sensor(name=f"{name}{index}", type=kind, objtype=_OBJ.mjOBJ_SITE, objname=site)
+
+
+def _imu_site(spec: mujoco.MjSpec, robot: Robot) -> str:
+    """Return the name of a site at the IMU, which is added if the model has none there."""
+    name = str(robot.imu)
+    taken = spec.site(name) is not None
+    if robot.biped is None or (taken and np.array_equal(robot.biped.imu.offset, np.eye(4))):
+        return name
+    name = "halo_imu" if taken or spec.body(name) is not None else name
+    add_site(spec, robot, robot.biped.imu, name)
+    return name

@@ -11,8 +11,6 @@ from halo_impact_detector.samples import Samples
 from halo_sim.simulation.sensor_flaws import SensorFlaws
 from halo_sim.systems.system import Noise, System
 
-_SIDES = ("left", "right")
-
 
 @dataclass(frozen=True)
 class Truth:
@@ -56,7 +54,7 @@ class Sensors:
         self._sound_offset = flaws.offset if flaws else np.zeros((len(floor), len(joints)))
         self.offset = self._sound_offset.copy()
         """(B, J) what each encoder adds to the true position, rad."""
-        self._soles = {foot: _sole_in_frame(system, foot) for foot in system.robot.soles}
+        self._has_soles = system.robot.biped is not None
 
     def reset(self, robots: Array) -> None:
         """Mend the encoders of the robots with these indices, and draw a new tilt bias."""
@@ -76,7 +74,7 @@ class Sensors:
             foot_force=np.linalg.norm(
                 self._read(data, "force0", 3 * self._feet).reshape(per_foot), axis=-1
             ),
-            soles=self._sole_poses(data) if self._soles else feet * [1, 1, 0],
+            soles=self._sole_poses(data) if self._has_soles else feet * [1, 1, 0],
         )
 
     def measure(self, states: Array, data: Array, restarted: Array | None = None) -> Samples:
@@ -116,11 +114,8 @@ class Sensors:
         return Samples(states[..., 0].round(9), q, dq, quat, gyro, accel)
 
     def _sole_poses(self, data: Array) -> Array:
-        frames = np.stack([self._read(data, f"{foot}_place", 7) for foot in _SIDES], axis=2)
-        vectors = np.array([self._soles[foot] for foot in _SIDES])
-        turned = rotations.rotate(frames[..., None, 3:], vectors)
-        yaw = np.arctan2(turned[..., 1, 1:2], turned[..., 1, :1])
-        return np.concatenate([frames[..., :2] + turned[..., 0, :2], yaw], axis=-1)
+        place, ahead = np.split(self._read(data, "sole0", 12).reshape(*data.shape[:2], 2, 6), 2, -1)
+        return np.concatenate([place[..., :2], np.arctan2(ahead[..., 1:2], ahead[..., :1])], -1)
 
     def _read(self, data: Array, first_sensor: str, size: int) -> Array:
         start = self._model.sensor(first_sensor).adr[0]
@@ -131,10 +126,3 @@ class Sensors:
             return value
         noise = self._rng.standard_normal(value.shape, np.float32)
         return np.asarray(value + deviation * scale * noise)
-
-
-def _sole_in_frame(system: System, foot: str) -> Array:
-    """Return the (2, 3) place and forward axis of a sole, in the frame that the robot names."""
-    assert system.robot.biped is not None
-    named, upright = system.robot.biped.soles[_SIDES.index(foot)].lineage()[-2:]
-    return np.asarray((named.offset @ upright.offset)[:3, [3, 0]].T)

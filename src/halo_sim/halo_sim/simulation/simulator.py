@@ -21,6 +21,7 @@ from halo_sim.simulation.scene import compile_scene
 from halo_sim.simulation.sensor_flaws import SensorFlaws
 from halo_sim.simulation.sensors import Sensors, Truth
 from halo_sim.simulation.variation import Variation, vary
+from halo_sim.systems.anatomy import clearance
 from halo_sim.systems.flaws import Flaws
 from halo_sim.systems.system import Noise, System
 
@@ -67,7 +68,7 @@ class Simulator:
         self.hardware = Hardware(system, model, self.count, flaws, conditions, draws)
         self.physics = self._physics(model)
         self._drives = Drives(model, self.hardware, self.steps)
-        errors = flaws and SensorFlaws(flaws, self.count, len(joints), timestep, draws)
+        errors = SensorFlaws(flaws, self.count, len(joints), timestep, draws) if flaws else None
         noise = options.noise or system.noise
         self.sensors = Sensors(system, model, noise, self.hardware.floor, self.rng, errors)
         self.command = np.tile(np.array(system.command, float), (self.count, 1))
@@ -86,6 +87,12 @@ class Simulator:
         self.rest = (model.key_qpos[0] if model.nkey else model.qpos0).copy()
         """(nq,) the robot on its feet in the policy's default pose."""
         self.rest[self.sensors.q_index[self._joints]] = layout.default_pose
+        self._start_height = system.start.height
+        if system.start.drop is not None:
+            self.rest[2] -= clearance(
+                model, [foot for foot, _ in system.contacts], self.rest[None]
+            )[0]
+            self._start_height = self.rest[2] + system.start.drop
         driven = self.hardware.motors.joints[: self.hardware.motors.count]
         self._servos = model.actuator_biasprm[: len(driven), 1] != 0
         self._held = model.jnt_qposadr[driven]
@@ -222,7 +229,7 @@ class Simulator:
         qpos = np.tile(self.rest, (count, 1))
         qvel = self.rng.uniform(start.velocity[0], start.velocity[1], (count, model.nv))
         if model.jnt_type[0] == mujoco.mjtJoint.mjJNT_FREE:
-            qpos[:, 2], qvel[:, 2] = start.height, 0
+            qpos[:, 2], qvel[:, 2] = self._start_height, 0
         for name, (low, high) in start.joints.items():
             qpos[:, model.joint(name).qposadr[0]] = self.rng.uniform(low, high, count)
         for name, (low, high) in start.joint_velocities.items():

@@ -1,19 +1,13 @@
-# The 23-DoF G1 in simulation. The fields are those of halo_sim.systems.system.System.
-robot: g1
+# The 23-DoF G1 in simulation. The fields are those of halo_sim.systems.settings.Settings.
 base: pelvis
 fall_height: 0.3
 contacts: [[left_ankle_roll_link, world], [right_ankle_roll_link, world]]
-command: [0.5, 0.0, 0.0]
-commands: [[-0.4, -0.3, -0.8], [0.9, 0.3, 0.8]]
 push_body: torso_link
-push_axes: [0, 1]
 push_limit: 900.0
 start:
   height: 0.78
   joints: {right_hip_pitch_joint: [-0.6, -0.6], right_knee_joint: [0.8, 0.8]}
   velocity: [-0.5, 0.5]
-noise: {q: 0.0003, dq: 0.04, orientation: 0.0005, gyro: 0.01, accel: 0.1, tilt_bias: 0.015}
-motor_slots: [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 15, 16, 17, 18, 19, 22, 23, 24, 25, 26]
 flaws:
   # Unitree's figures, from the actuator settings of unitree_rl_lab.
   motors:

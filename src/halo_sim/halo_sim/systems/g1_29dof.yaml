@@ -1,4 +1,2 @@
-# The 29-DoF G1 in simulation. The fields are those of halo_sim.systems.system.System.
+# The 29-DoF G1 in simulation. The fields are those of halo_sim.systems.settings.Settings.
 like: g1
-robot: g1_29dof
-motor_slots: null

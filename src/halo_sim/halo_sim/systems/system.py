@@ -1,79 +1,74 @@
 """A system is a robot with all that simulating it takes: starts, noise, pushes and a fall rule."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
+import mujoco
 import yaml
 
-from halo_impact_detector.common.errors import unknown
+from halo_impact_detector.common.errors import HaloError, unknown
+from halo_impact_detector.robots.portable_model import to_text
 from halo_impact_detector.robots.robot import Robot, load_robot
-from halo_sim.systems.flaws import Flaws, Motor
+from halo_sim.systems.adaptation import adapt
+from halo_sim.systems.derivation import derive
+from halo_sim.systems.flaws import Flaws
+from halo_sim.systems.parsing import updated
+from halo_sim.systems.setting_checks import check_settings
+from halo_sim.systems.settings import Command, Noise, Settings, Start
 
+__all__ = ["Noise", "Start", "System", "load_system", "system_names"]
 _SYSTEMS = Path(__file__).parent
 
 
 @dataclass(frozen=True)
-class Noise:
-    """Standard deviations of the sensor errors. The default is none."""
-
-    q: float = 0.0
-    """Joint position, rad or m."""
-    dq: float = 0.0
-    """Joint velocity, rad/s or m/s."""
-    orientation: float = 0.0
-    """IMU orientation, rad about each axis."""
-    gyro: float = 0.0
-    """Angular velocity, rad/s."""
-    accel: float = 0.0
-    """Specific force, m/s^2."""
-    tilt_bias: float = 0.0
-    """Roll and pitch error of the IMU's orientation, rad, constant over an episode."""
-
-
-@dataclass(frozen=True)
-class Start:
-    """The paper's random starts. Each range is (low, high) of a uniform draw."""
-
-    height: float = 0.0
-    """Height of a floating base, m."""
-    joints: dict[str, list[float]] = field(default_factory=dict)
-    """Position ranges. Other joints start at the policy's default pose."""
-    velocity: tuple[float, float] = (0.0, 0.0)
-    """Range of every velocity except a floating base's vertical one."""
-    joint_velocities: dict[str, list[float]] = field(default_factory=dict)
-    """Ranges that replace `velocity` for single joints."""
-
-
-@dataclass(frozen=True)
 class System:
-    """A robot in simulation."""
+    """A robot in simulation. It can be pickled, and then needs none of the user's files."""
 
     name: str
     robot: Robot
     model_path: Path
-    """The MJCF that is simulated."""
+    """The MJCF or URDF that `spec` comes from."""
     base: str
     """The body whose height tells a fall, and whose speed is reported."""
     fall_height: float
     """The system has fallen once the base is lower than this, m."""
-    contacts: list[list[str]]
+    contacts: tuple[tuple[str, str], ...]
     """For each foot, its body and the body it lands on."""
-    command: tuple[float, float, float]
+    command: Command
     """The usual command: forward and leftward m/s, and yaw rad/s."""
+    commands: tuple[Command, Command] | None
+    """The lowest and the highest command that a joystick gives. None if it cannot be steered."""
     push_body: str
-    """The body that pushes act on."""
-    push_axes: list[int]
+    """The body that pushes act on, and that carries a payload."""
+    push_axes: tuple[int, ...]
     """The world axes that random pushes act along."""
     push_limit: float
     """A first guess at the force, in N, such that pushes uniform up to it fell half of trials."""
     start: Start
     noise: Noise
-    commands: tuple[tuple[float, float, float], tuple[float, float, float]] | None = None
-    """The lowest and the highest command that a joystick gives. None if it cannot be steered."""
-    flaws: Flaws | None = None
+    flaws: Flaws | None
     """How real robots of this kind differ from the model. None if there are no real ones."""
-    motor_slots: list[int] | None = None
-    """Each joint's number in the vendor's motor array, where the numbers have gaps."""
+    mjcf: str | None = field(default=None, repr=False)
+    """A user's model, made fit to simulate. None for a built-in one."""
+    notes: tuple[str, ...] = ()
+    """What that took."""
+
+    @property
+    def motor_slots(self) -> list[int] | None:
+        """Each joint's number in the vendor's motor array, if the robot's YAML gives them all."""
+        slots = [self.robot.motor_slots.get(name, -1) for name in self.robot.joint_names]
+        return None if -1 in slots else slots
+
+    def spec(self, *, meshes: bool = False) -> mujoco.MjSpec:
+        """Return the model, ready to compile or to add to. `meshes` are for drawing it."""
+        if self.mjcf is None:
+            return mujoco.MjSpec.from_file(str(self.model_path))
+        if meshes and self.model_path.is_file():
+            return adapt(
+                self.model_path, self.robot, _settings(self.robot.simulation), meshes=True
+            )[0]
+        return mujoco.MjSpec.from_string(self.mjcf)
 
 
 def system_names() -> list[str]:
@@ -81,25 +76,50 @@ def system_names() -> list[str]:
     return sorted(path.stem for path in _SYSTEMS.glob("*.yaml"))
 
 
-def load_system(name: str, robot_model: str | Path | None = None) -> System:
-    """Load a built-in system. `robot_model` replaces its MJCF with one of the same joints."""
-    if name not in system_names():
-        raise unknown("system", name, system_names())
-    config = yaml.safe_load((_SYSTEMS / f"{name}.yaml").read_text())
-    if "like" in config:
-        config = yaml.safe_load((_SYSTEMS / f"{config.pop('like')}.yaml").read_text()) | config
-    robot = load_robot(config["robot"])
-    parsed = {
-        "robot": robot,
-        "model_path": Path(robot_model).expanduser().resolve() if robot_model else robot.model_path,
-        "command": tuple(config["command"]),
-        "start": Start(**config["start"]),
-        "noise": Noise(**config["noise"]),
-    }
-    if "commands" in config:
-        parsed["commands"] = tuple(map(tuple, config["commands"]))
-    if "flaws" in config:
-        motors = config["flaws"]["motors"]
-        pairs = ({k: v if k == "joints" else tuple(v) for k, v in m.items()} for m in motors)
-        parsed["flaws"] = Flaws(tuple(Motor(**motor) for motor in pairs))  # type: ignore[arg-type]
-    return System(name=name, **(config | parsed))
+def load_system(name: str | Path, robot_model: str | Path | None = None) -> System:
+    """Load a built-in system by name, or any biped from the path of its robot YAML.
+
+    `robot_model` is simulated in place of the robot's own model. It must have the legs' joints.
+    """
+    built_in = str(name) in system_names()
+    if not built_in and not Path(name).expanduser().exists():
+        raise unknown("system", name, [*system_names(), "or the path of a robot's YAML"])
+    robot = load_robot(name)
+    entries = {"like": str(name)} if built_in else dict(robot.simulation)
+    if robot_model:
+        entries["model"] = str(Path(robot_model).expanduser().resolve())
+    if robot_model or not built_in:
+        robot = replace(robot, simulation=entries)  # So that a bundle keeps the same system.
+    try:
+        return _build(robot, _settings(entries), adapted=bool(robot_model) or not built_in)
+    except HaloError as error:
+        raise HaloError(str(error) if built_in else f"{name}: {error}") from error
+
+
+def _settings(entries: dict[str, Any]) -> Settings:
+    settings, like = Settings(), entries.get("like")
+    if like is not None:
+        if like not in system_names():
+            raise unknown("system in `simulation.like`", like, system_names())
+        settings = _settings(yaml.safe_load((_SYSTEMS / f"{like}.yaml").read_text()))
+    settings = updated(settings, entries, "simulation")
+    start = entries.get("start", {})
+    if "height" in start and "drop" not in start:
+        return replace(settings, start=replace(settings.start, drop=None))
+    return settings
+
+
+def _build(robot: Robot, settings: Settings, *, adapted: bool) -> System:
+    if robot.biped is None and settings.like is None:
+        raise HaloError(
+            "HALO simulates bipeds, the hopper and the paddle-ball. Give a robot with two `soles`."
+        )
+    check_settings(settings, robot)
+    path, mjcf, notes = robot.model_path, None, list[str]()
+    if adapted:
+        if settings.model is not None:
+            path = (robot.path.parent / Path(settings.model).expanduser()).resolve()
+        spec, robot, notes = adapt(path, robot, settings)
+        settings, mjcf = derive(settings, spec, robot), to_text(spec)
+    values = {k: v for k, v in vars(settings).items() if k in System.__dataclass_fields__}
+    return System(robot.name, robot, path, mjcf=mjcf, notes=tuple(notes), **values)
