@@ -1,6 +1,7 @@
 """The options that every verb with a simulator shares."""
 
 import argparse
+import math
 import sys
 from typing import TYPE_CHECKING
 
@@ -38,6 +39,17 @@ def add_plugin_argument(parser: argparse.ArgumentParser) -> None:
         metavar="FILE.py",
         help="a Python file that supplies observation terms; may be repeated",
     )
+
+
+def parse_command(text: str) -> list[float]:
+    """Return the three speeds of "VX[,VY[,YAW]]", as the type of an argument."""
+    try:
+        values = [float(part) for part in text.split(",")]
+    except ValueError:
+        values = [math.nan]
+    if len(values) > 3 or not all(abs(value) <= 100 for value in values):
+        raise argparse.ArgumentTypeError(f"'{text}' is not up to three speeds, such as 0.5,0,0.3")
+    return [*values, 0.0, 0.0][:3]
 
 
 def system_from_arguments(args: argparse.Namespace) -> tuple["System", "Policy"]:

@@ -9,7 +9,7 @@ from pathlib import Path
 from ament_index_python.packages import get_package_prefix
 
 from halo_impact_detector.common.errors import HaloError
-from halo_rom.nodes.graph import Process, Values
+from halo_rom.nodes.graph import Process, Values, environment
 from halo_sim.nodes.graph import simulation
 
 _GRACE = 10.0
@@ -21,7 +21,7 @@ def main() -> int:
     system, *words = sys.argv[1:] or ["--help"]
     graph = simulation(system)
     if {"-h", "--help"} & {system, *words}:
-        lines = (f"  {name:<12}{entry.help}" for name, entry in graph.arguments.items())
+        lines = (f"  {name:<16}{entry.help}" for name, entry in graph.arguments.items())
         print(__doc__, *lines, sep="\n")
         return 0
     try:
@@ -31,7 +31,7 @@ def main() -> int:
     except HaloError as error:
         print(f"error: {error}", file=sys.stderr)
         return 1
-    return _supervise([command_line(node, values) for node in graph.processes(values)])
+    return _supervise([command_line(node, values) for node in graph.processes(values)], values)
 
 
 def command_line(node: Process, values: Values) -> list[str]:
@@ -40,11 +40,11 @@ def command_line(node: Process, values: Values) -> list[str]:
     return [str(program), "--ros-args", *node.ros_arguments(values)]
 
 
-def _supervise(command_lines: list[list[str]]) -> int:
+def _supervise(command_lines: list[list[str]], values: Values) -> int:
     signals = []
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda number, _: signals.append(number))
-    nodes = [subprocess.Popen(command) for command in command_lines]
+    nodes = [subprocess.Popen(command, env=environment(values)) for command in command_lines]
     while not signals and all(node.poll() is None for node in nodes):
         time.sleep(0.05)
     for node in nodes:

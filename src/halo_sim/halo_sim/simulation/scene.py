@@ -16,6 +16,8 @@ from halo_sim.systems.shapes import add_floor
 from halo_sim.systems.system import System
 
 _OBJ, _SENSOR = mujoco.mjtObj, mujoco.mjtSensor
+_WELD = 6.0
+"""Stiffness of a servo that stands for a weld, for each N m of its torque limit, 1/rad."""
 _NET_FORCE = [1 << int(mujoco.mjtConDataField.mjCONDATA_FORCE), 3, 1]
 """Contact sensor settings: report the force, summed over all contacts, in one slot."""
 
@@ -66,6 +68,11 @@ def _set_actuators(spec: mujoco.MjSpec, layout: Layout) -> None:
         elif actuator.group == HOLDING and index in layout.driven:
             actuator.set_to_motor()
             actuator.biasprm[:] = 0
+    # A policy that knows nothing of a joint was trained with that joint welded.
+    for joint, servo in existing.items():
+        if joint not in layout.joint_names and servo.biasprm[1]:
+            stiffness = max(servo.gainprm[0], _WELD * servo.forcerange[1])
+            servo.set_to_position(kp=stiffness, kv=max(-servo.biasprm[2], stiffness / 50))
 
 
 def _add_sensors(spec: mujoco.MjSpec, system: System) -> None:

@@ -1,7 +1,6 @@
 """Simulate a system and monitor its gait, without ROS."""
 
 import argparse
-import math
 import sys
 import time
 from contextlib import ExitStack, closing
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from halo_impact_detector.common import options
 from halo_impact_detector.common.errors import HaloError
-from halo_sim.arguments import add_system_arguments, system_from_arguments
+from halo_sim.arguments import add_system_arguments, parse_command, system_from_arguments
 
 if TYPE_CHECKING:
     from halo_rom.model.bundle import Bundle
@@ -40,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--command",
-        type=_command,
+        type=parse_command,
         metavar="VX[,VY[,YAW]]",
         help="forward and leftward m/s, and yaw rad/s (default: the system's usual command)",
     )
@@ -51,9 +50,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> dict[str, Any]:
+    from halo_rom.display.narration import Narrator
+
     from halo_rom.display.lines import summary_line
     from halo_sim.running.monitored_run import MonitoredRun
-    from halo_sim.running.narration import Narrator
     from halo_sim.simulation.pushes import parse_push
 
     pushes = [parse_push(text) for text in args.push]
@@ -96,16 +96,6 @@ def run(args: argparse.Namespace) -> dict[str, Any]:
     if interrupted:
         raise KeyboardInterrupt
     return summary
-
-
-def _command(text: str) -> list[float]:
-    try:
-        values = [float(part) for part in text.split(",")]
-    except ValueError:
-        values = [math.nan]
-    if len(values) > 3 or not all(abs(value) <= 100 for value in values):
-        raise argparse.ArgumentTypeError(f"'{text}' is not up to three speeds, such as 0.5,0,0.3")
-    return [*values, 0.0, 0.0][:3]
 
 
 def _bundle(args: argparse.Namespace, system: "System", policy: "Policy") -> "Bundle | None":
