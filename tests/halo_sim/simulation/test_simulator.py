@@ -74,7 +74,7 @@ def test_the_shipped_policy_passes_the_verdict_and_fails_it_when_told_to_stand()
 
 
 def test_a_limp_policy_cannot_walk(tmp_path):
-    write_export(tmp_path, deploy_settings(G1.motor_slots) | {"stiffness": [1.0] * 29}, 26, 23)
+    write_export(tmp_path, deploy_settings(G1.motor_slots) | {"stiffness": [11.0] * 29}, 26, 23)
     with pytest.raises(HaloError, match=r"cannot walk.*8 of 8 robots fell"):
         check_gait(G1, load_policy(G1, tmp_path))
 
