@@ -14,16 +14,22 @@ if TYPE_CHECKING:
 
 def add_system_arguments(parser: argparse.ArgumentParser) -> None:
     """Add SYSTEM, --policy, --plugin, --robot-model and --seed."""
-    parser.add_argument("system", metavar="SYSTEM", help="g1, g1_29dof, hopper or paddle_ball")
+    parser.add_argument(
+        "system",
+        nargs="?",
+        metavar="SYSTEM",
+        help="g1, g1_29dof, hopper, paddle_ball, or the path of a robot's YAML (default: the "
+        "robot of --model)",
+    )
     parser.add_argument(
         "--policy",
         metavar="P",
-        help="an ONNX file, or an export folder of mjlab, Isaac Lab or Unitree's RL repositories "
-        "(default: the one kept with --model, or else the shipped one)",
+        help="an ONNX or TorchScript file, its folder, or its policy.yaml (default: the one kept "
+        "with --model, or else the shipped one)",
     )
     add_plugin_argument(parser)
     parser.add_argument(
-        "--robot-model", metavar="MJCF", help="simulate your own model of the robot"
+        "--robot-model", metavar="MJCF", help="simulate your own MJCF or URDF of the robot"
     )
     parser.add_argument(
         "--seed", type=options.seed, default=0, metavar="N", help="random seed (default: 0)"
@@ -54,12 +60,10 @@ def parse_command(text: str) -> list[float]:
 
 def system_from_arguments(args: argparse.Namespace) -> tuple["System", "Policy"]:
     """Load the system and its policy, and print their notes. The system may be a variant."""
-    from halo_rom.model.bundle import stored_policy
-    from halo_sim.policy.loading import load_matching
+    from halo_sim.running.subject import load_subject
 
     model = getattr(args, "model", None)
-    path = stored_policy(model) if args.policy is None and model is not None else args.policy
-    system, policy = load_matching(args.system, path, args.plugin, args.robot_model)
+    system, policy = load_subject(args.system, args.policy, model, args.plugin, args.robot_model)
     for note in policy.notes:
         print(note, file=sys.stderr)
     return system, policy

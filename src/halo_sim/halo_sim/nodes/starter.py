@@ -1,4 +1,4 @@
-"""Starts a simulation's nodes where there is no `ros2 launch`: start SYSTEM [NAME:=VALUE]..."""
+"""Starts a simulation's nodes where there is no `ros2 launch`: start [SYSTEM] [NAME:=VALUE]..."""
 
 import signal
 import subprocess
@@ -18,9 +18,10 @@ _GRACE = 10.0
 
 def main() -> int:
     """Run until the first node ends or Ctrl-C comes, and return the exit code."""
-    system, *words = sys.argv[1:] or ["--help"]
+    words = sys.argv[1:] or ["--help"]
+    system = None if ":=" in words[0] or words[0].startswith("-") else words.pop(0)
     graph = simulation(system)
-    if {"-h", "--help"} & {system, *words}:
+    if {"-h", "--help"} & set(words):
         lines = (f"  {name:<16}{entry.help}" for name, entry in graph.arguments.items())
         print(__doc__, *lines, sep="\n")
         return 0
@@ -28,10 +29,11 @@ def main() -> int:
         values = graph.parse(dict(word.partition(":=")[::2] for word in words))
         if values["rviz"]:
             raise HaloError("rviz:=true needs a full ROS install. Source one, or use viewer:=true.")
+        nodes = graph.processes(values)
     except HaloError as error:
         print(f"error: {error}", file=sys.stderr)
         return 1
-    return _supervise([command_line(node, values) for node in graph.processes(values)], values)
+    return _supervise([command_line(node, values) for node in nodes], values)
 
 
 def command_line(node: Process, values: Values) -> list[str]:

@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.detection.detector import Detector
 from halo_impact_detector.events import Touchdown
@@ -14,7 +12,7 @@ from halo_rom.monitor.judgement import Judgement
 from halo_rom.monitor.status import Status
 from halo_rom.running.pipeline import Pipeline
 from halo_sim.policy.loading import Policy
-from halo_sim.running.gait_check import forward_speed
+from halo_sim.running.odometer import Odometer
 from halo_sim.simulation.loop import ClosedLoop
 from halo_sim.simulation.sensors import Truth
 from halo_sim.simulation.simulator import SimOptions
@@ -32,18 +30,16 @@ class MonitoredRun:
         system: System,
         policy: Policy,
         bundle: Bundle | None,
-        seed: int = 0,
+        options: SimOptions | None = None,
         pushes: Sequence[tuple[float, Array]] = (),
         command: Sequence[float] | None = None,
     ) -> None:
-        self._loop = ClosedLoop(system, policy, SimOptions(seed=seed))
+        self._loop = ClosedLoop(system, policy, options)
         self._loop.begin(command or system.command)
         self.sim = self._loop.sim
         self.sim.timetable += pushes
         self._watcher = Pipeline(system.robot, bundle) if bundle else Detector(system.robot)
-        self.fall_time: float | None = None
-        """When the base first went below the system's fall height."""
-        self._touchdowns, self._upright_steps, self._speed_sum = 0, 0, 0.0
+        self.odometer, self._touchdowns = Odometer(self.sim), 0
 
     @property
     def time(self) -> float:
@@ -53,17 +49,14 @@ class MonitoredRun:
     @property
     def over(self) -> bool:
         """Whether the robot has lain long enough that there is no more to see."""
-        return self.fall_time is not None and self.time >= self.fall_time + _AFTER_FALL
+        fall_time = self.odometer.fall_time
+        return fall_time is not None and self.time >= fall_time + _AFTER_FALL
 
     def step(self) -> tuple[Samples, Truth, Sequence[Judgement | Status | Touchdown]]:
         """Run one control period. Return its (T,) samples, its truth and what came of them."""
         batch, truth = self._loop.step()
-        samples, down = batch[0], truth.base[0, :, 2] < self.sim.system.fall_height
-        if self.fall_time is None and down.any():
-            self.fall_time = float(samples.time[np.argmax(down)])
-        if self.fall_time is None:
-            self._speed_sum += float(forward_speed(truth, self.sim.model.opt.timestep)[0])
-            self._upright_steps += 1
+        samples = batch[0]
+        self.odometer.update(samples.time, truth)
         if isinstance(self._watcher, Pipeline):
             return samples, truth, self._watcher.update(samples)
         touchdowns = [e for e in self._watcher.update(samples)[0] if isinstance(e, Touchdown)]
@@ -76,7 +69,7 @@ class MonitoredRun:
         return {
             "system": self.sim.system.name,
             "duration": self.time,
-            "fall_time": self.fall_time,
-            "mean_speed": self._speed_sum / max(self._upright_steps, 1),
+            "fall_time": self.odometer.fall_time,
+            "mean_speed": self.odometer.mean_speed,
             **(self._watcher.summary() if isinstance(self._watcher, Pipeline) else unjudged),
         }

@@ -3,13 +3,14 @@
 import argparse
 import sys
 import time
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from halo_impact_detector.common import options
 from halo_impact_detector.common.errors import HaloError
 from halo_sim.arguments import add_system_arguments, parse_command, system_from_arguments
+from halo_sim.running.condition_options import FLAWS_HELP, OPTIONS, sim_options
 
 if TYPE_CHECKING:
     from halo_rom.model.bundle import Bundle
@@ -47,12 +48,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--record", type=Path, metavar="BAG", help="write the sensor samples as a rosbag2")
     add("--video", type=Path, metavar="FILE", help="render to .mp4, .webm or .gif; needs no screen")
     add("--view", action="store_true", help="show a live panel in the terminal, in real time")
+    add = parser.add_argument_group("conditions", "The robot is ideal without these.").add_argument
+    add("--flaws", action="store_true", help=FLAWS_HELP.lower())
+    for name, option in OPTIONS.items():
+        add(f"--{name.replace('_', '-')}", type=float, metavar="X", help=option.help.lower())
 
 
 def run(args: argparse.Namespace) -> dict[str, Any]:
-    from halo_rom.display.narration import Narrator
-
     from halo_rom.display.lines import summary_line
+    from halo_rom.display.narration import Narrator
     from halo_sim.running.monitored_run import MonitoredRun
     from halo_sim.simulation.pushes import parse_push
 
@@ -62,7 +66,9 @@ def run(args: argparse.Namespace) -> dict[str, Any]:
             raise HaloError(f"The push {text} comes after the end. Give a longer --duration.")
     system, policy = system_from_arguments(args)
     bundle = _bundle(args, system, policy)
-    walk = MonitoredRun(system, policy, bundle, args.seed, pushes, args.command)
+    walk = MonitoredRun(
+        system, policy, bundle, sim_options(system, vars(args)), pushes, args.command
+    )
     with ExitStack() as stack:
         if args.video:
             from halo_sim.rendering.filming import filming
@@ -90,8 +96,7 @@ def run(args: argparse.Namespace) -> dict[str, Any]:
         except KeyboardInterrupt:  # The bag and the video are still worth finishing.
             interrupted = True
     summary = walk.summary()
-    ending = "stayed up" if walk.fall_time is None else f"fell at {walk.fall_time:.2f} s"
-    print(f"{system.name} {ending}: {walk.time:g} s simulated, {summary['mean_speed']:.2f} m/s.")
+    print(walk.odometer.line())
     print(summary_line(summary) if bundle else f"{summary['touchdowns']} touchdowns, not judged.")
     if interrupted:
         raise KeyboardInterrupt
@@ -101,16 +106,19 @@ def run(args: argparse.Namespace) -> dict[str, Any]:
 def _bundle(args: argparse.Namespace, system: "System", policy: "Policy") -> "Bundle | None":
     """A bundle describes one policy, so the shipped bundle judges no other unless asked to."""
     from halo_rom.model.bundle import load_bundle, shipped_bundles
+    from halo_sim.policy.layout import WrongRobotError
     from halo_sim.policy.loading import is_shipped
 
     if args.model is not None:
         return load_bundle(args.model, system.robot)
-    if system.name in shipped_bundles() and is_shipped(system, policy):
-        return load_bundle(system.name, system.robot)
-    chosen = f" --policy {args.policy}" if args.policy else ""
+    with suppress(WrongRobotError):  # A model with fewer joints cannot run the shipped policy.
+        if system.name in shipped_bundles() and is_shipped(system, policy):
+            return load_bundle(system.name, system.robot)
+    flags = {"--policy": args.policy, "--robot-model": args.robot_model}
+    chosen = "".join(f" {flag} {value}" for flag, value in flags.items() if value)
     print(
         "No model of this policy ships with HALO, so touchdowns are counted and not judged. Make "
-        f"one with `halo build {system.name}{chosen} --quick --out DIR`, then add --model DIR.",
+        f"one with `halo build {args.system}{chosen} --quick --out DIR`, then add --model DIR.",
         file=sys.stderr,
     )
     return None
