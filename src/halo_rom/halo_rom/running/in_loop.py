@@ -9,15 +9,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from halo_impact_detector.common.errors import HaloError
+from halo_impact_detector.events import FRAME_PERIOD
 from halo_impact_detector.recordings.unitree.objects import LowStateObjects
 from halo_impact_detector.robots.robot import Robot, load_robot
 from halo_impact_detector.samples import Samples
 from halo_rom.model.bundle import Bundle, Prediction
 from halo_rom.monitor.status import Level, Status
-from halo_rom.running.session import SILENCE, Watch, bundle_for
+from halo_rom.running.pipeline import Pipeline
+from halo_rom.running.session import SILENCE, bundle_for
 
 _NO_ACCELEROMETER = (0.0, 0.0, 0.0)
 _PARTS = ("q", "dq", "quat", "gyro", "accel")
+_BATCH = FRAME_PERIOD / 2
+"""Samples are gathered for this long, but a frame's own sample never waits."""
+_ROOM = 32
+_STAGE, _ALL_AT_ONCE = 0.002, 0.015
+"""Seconds of the loop's period for each stage of a touchdown's work, and for all of it."""
 
 
 class Verdict(NamedTuple):
@@ -31,7 +38,8 @@ class Verdict(NamedTuple):
 class GaitMonitor:
     """Give it each sensor sample of one robot, at 50 Hz or more, from one thread.
 
-    Its verdicts are those of `halo replay`. All that is slow or may fail happens here, so make it
+    Its verdicts are those of `halo replay`. In a fast loop a touchdown's comes a few calls later,
+    since its work is spread over them. All that is slow or may fail happens here, so make it
     before the loop starts: no later call compiles, waits, or raises on bad data.
 
     Args:
@@ -53,12 +61,16 @@ class GaitMonitor:
         self.robot = robot if isinstance(robot, Robot) else load_robot(robot)
         """Its `joint_names` give the order of `q` and `dq`."""
         bundle = model if isinstance(model, Bundle) else bundle_for(self.robot, model)
-        self._watch = Watch(self.robot, bundle, check)
-        self._monitor, self._lowstate = self._watch.pipeline.monitor, LowStateObjects(self.robot)
+        self._pipeline, self._lowstate = (
+            Pipeline(self.robot, bundle, check),
+            LowStateObjects(self.robot),
+        )
         count = len(self.robot.joint_names)
-        self._shapes = [(1, width) for width in (count, count, 4, 3, 3)]
-        self._time, self._heard = math.nan, math.inf
-        self._verdict = Verdict(self._monitor.status, None)
+        self._widths = (count, count, 4, 3, 3)
+        self._times, self._gathered = np.zeros(_ROOM), 0
+        self._parts = [np.zeros((_ROOM, width)) for width in self._widths]
+        self._time, self._batch, self._heard = math.nan, math.nan, math.inf
+        self._verdict = Verdict(self._pipeline.monitor.status, None)
 
     def update(
         self,
@@ -79,52 +91,55 @@ class GaitMonitor:
             gyro: (3,) angular velocity in the IMU's frame, rad/s.
             accel: (3,) specific force in the IMU's frame, m/s^2, if there is an accelerometer.
         """
-        given = (q, dq, quat, gyro, _NO_ACCELEROMETER if accel is None else accel)
+        given: Any = (q, dq, quat, gyro, _NO_ACCELEROMETER if accel is None else accel)
         try:
-            time, parts = float(time), [np.array(part, float, ndmin=2) for part in given]
+            for name, width, part, values in zip(
+                _PARTS, self._widths, self._parts, given, strict=True
+            ):
+                if len(values) != width:
+                    return self._stale(f"unusable sample: {name} needs {width} values")
+                part[self._gathered] = values
+            self._times[self._gathered] = time = float(time)
         except (TypeError, ValueError, OverflowError, RuntimeError):
-            return self._unusable("it holds something that is no number")
-        if [part.shape for part in parts] != self._shapes:
-            wrong = (
-                f"{name} needs {shape[1]} values"
-                for name, part, shape in zip(_PARTS, parts, self._shapes, strict=True)
-                if part.shape != shape
-            )
-            return self._unusable(next(wrong))
-        if not math.isfinite(time):
-            return self._unusable("its time is not finite")
-        if time == self._time:
-            return self._repeated()
-        self._time, self._heard = time, monotonic()
-        self._watch.update(Samples(np.array([time]), *parts))
-        return self._latest()
+            return self._stale("unusable sample: it is not a time and arrays of numbers")
+        if not abs(time) < 1e300:
+            return self._stale("unusable sample: its time is not finite")
+        return self._repeated() if time == self._time else self._advance(time)
 
     def update_lowstate(self, message: Any) -> Verdict:
         """Take one `LowState` of the Unitree SDK or of ROS, timed by its tick."""
         try:
             sample = self._lowstate.read(message)
         except HaloError as error:
-            return self._unusable(str(error))
+            return self._stale(f"unusable sample: {error}")
         return self._repeated() if sample is None else self.update(*sample)
 
     def explain(self) -> str:
         """Return the cause and remedy of any contradiction so far. Call it outside the loop."""
-        return "\n".join(finding.text for finding in self._watch.pipeline.findings())
+        return "\n".join(finding.text for finding in self._pipeline.findings())
+
+    def _advance(self, time: float) -> Verdict:
+        """Do this call's share of the work, so that no call has much."""
+        pipeline, period, batch = self._pipeline, time - self._time, (time + 2e-6) // _BATCH
+        self._time, self._heard, self._gathered = time, monotonic(), self._gathered + 1
+        stages = max(round(period / _STAGE), 1) if 0 < period < _ALL_AT_ONCE else None
+        if batch != self._batch or self._gathered == _ROOM:
+            if stages is not None and pipeline.waiting:
+                stages -= 1
+            count, self._gathered, self._batch = self._gathered, 0, batch
+            pipeline.detect(Samples(self._times[:count], *(part[:count] for part in self._parts)))
+        if pipeline.waiting:
+            pipeline.judge(stages)
+        status, step = pipeline.monitor.status, pipeline.monitor.last_step
+        if status is not self._verdict.status:
+            self._verdict = Verdict(status, None if step is None else step.prediction)
+        return self._verdict
 
     def _repeated(self) -> Verdict:
         if monotonic() - self._heard > SILENCE:
-            self._watch.silence()
-            return self._latest()
+            return self._stale(f"no data for {SILENCE} s or more")
         return self._verdict
 
-    def _latest(self) -> Verdict:
-        status, step = self._monitor.status, self._monitor.last_step
-        if status is not self._verdict.status:
-            stale = status.level == Level.STALE
-            self._verdict = Verdict(status, None if step is None or stale else step.prediction)
-        return self._verdict
-
-    def _unusable(self, why: str) -> Verdict:
-        status = Status(self._monitor.status.time, Level.STALE, f"unusable sample: {why}")
-        self._verdict = Verdict(status, None)
+    def _stale(self, reason: str) -> Verdict:
+        self._verdict = Verdict(Status(self._verdict.status.time, Level.STALE, reason), None)
         return self._verdict

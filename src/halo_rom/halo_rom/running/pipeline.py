@@ -1,7 +1,8 @@
 """The detector and the monitor in one process, for replays and runs without ROS."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,8 @@ from halo_rom.monitor.status import Level, Status
 
 MOST_ALARMS = 1000
 """The summary lists this many alarms, so that memory stays flat. It counts them all."""
+_Work = Iterator[Judgement | Status | None]
+"""Gives results as it goes, and None where it may be broken off."""
 
 
 class Pipeline:
@@ -36,6 +39,8 @@ class Pipeline:
         """The time of the first sample."""
         self.listeners: list[Callable[[Frame | Judgement | None, Status], None]] = []
         """Each hears every status in order, with the frame or the step that brought it."""
+        self.waiting: deque[_Work] = deque()
+        """Events that have been detected and not yet judged."""
         self._reported = self.monitor.status
         self._frame_time = math.nan
         self._step_levels = dict.fromkeys(Level, 0)
@@ -50,18 +55,33 @@ class Pipeline:
         The change that a touchdown causes comes just before its judgement, so the latest status
         is always the one that goes with a judgement.
         """
+        self.detect(samples)
+        return self.judge()
+
+    def detect(self, samples: Samples) -> None:
+        """Do the first half of `update`, and leave what it finds in `waiting`."""
         if math.isnan(self.start):
             self.start = float(next(iter(samples.time[np.isfinite(samples.time)]), math.nan))
-        events = self.detector.update(samples)[0]
         verdicts = self._checker.update(samples) if self._checker else []
-        results: list[Judgement | Status] = []
-        for event in events:
+        for event in self.detector.update(samples)[0]:
             known = event.detected_at if isinstance(event, Touchdown) else event.time
             while verdicts and verdicts[0][0] <= known:
-                results += self._doubt(*verdicts.pop(0))
-            results += self._judge(event)
-        for time, reason in verdicts:
-            results += self._doubt(time, reason)
+                self.waiting.append(self._doubt(*verdicts.pop(0)))
+            self.waiting.append(self._judge(event))
+        for verdict in verdicts:
+            self.waiting.append(self._doubt(*verdict))
+
+    def judge(self, stages: int | None = None) -> list[Judgement | Status]:
+        """Do the second half, but of any touchdown's work only so many `stages` for now."""
+        results: list[Judgement | Status] = []
+        while self.waiting and stages != 0:
+            for result in self.waiting[0]:
+                if result is not None:
+                    results.append(result)
+                elif stages is not None and not (stages := stages - 1):
+                    break
+            else:
+                self.waiting.popleft()
         return results
 
     def findings(self, given: Mapping[str, Any] | None = None) -> list[Finding]:
@@ -82,29 +102,29 @@ class Pipeline:
             "alarms": list(self._alarms),
         }
 
-    def _judge(self, event: Touchdown | Frame) -> list[Judgement | Status]:
+    def _judge(self, event: Touchdown | Frame) -> _Work:
         monitor = self.monitor
-        if isinstance(event, Touchdown):
-            if self.contradiction:
-                return []
+        if isinstance(event, Frame):
+            if event.time - self._frame_time > LONGEST_GAP:
+                yield from self._change(monitor.on_silence(LONGEST_GAP))
+            self._frame_time = event.time
+            status = self._stale(event.time) if self.contradiction else monitor.on_frame(event)
+            yield from self._change(status, event)
+        elif not self.contradiction:
+            yield None
             judgement = monitor.on_touchdown(event)
-            if judgement is None:
-                return [*self._change(monitor.status)]
-            self._step_levels[monitor.status.level] += 1
-            self._roa_exits += judgement.ratio > 1
-            return [*self._change(monitor.status, judgement), judgement]
-        gap, self._frame_time = event.time - self._frame_time > LONGEST_GAP, event.time
-        silence = self._change(monitor.on_silence(LONGEST_GAP)) if gap else []
-        status = self._stale(event.time) if self.contradiction else monitor.on_frame(event)
-        return [*silence, *self._change(status, event)]
+            yield from self._change(monitor.status, judgement)
+            if judgement is not None:
+                self._step_levels[monitor.status.level] += 1
+                self._roa_exits += judgement.ratio > 1
+                yield judgement
 
-    def _doubt(self, time: float, contradiction: str) -> list[Status]:
+    def _doubt(self, time: float, contradiction: str) -> _Work:
         """Begin or end a contradiction. What the monitor made of such data is void."""
         self.monitor.reset()
-        if not contradiction:
-            self._stale(time)
+        self.contradiction = contradiction or self.contradiction
+        yield from self._change(self._stale(time))
         self.contradiction = contradiction
-        return self._change(self._stale(time)) if contradiction else []
 
     def _stale(self, time: float) -> Status:
         self.monitor.status = Status(time, Level.STALE, self.contradiction)

@@ -50,7 +50,7 @@ class Checker:
         if self._measures is None or not (due := self._due(samples.time)):
             return []
         parts = (samples.q, samples.dq, samples.quat, samples.gyro, samples.accel)
-        rows = np.concatenate([samples.time[due, None], *(part[due] for part in parts)], axis=1)
+        rows = np.concatenate([samples.time[:, None], *parts], axis=1).take(due, axis=0)
         changes = []
         with np.errstate(all="ignore"):
             for row in rows:
@@ -72,13 +72,12 @@ class Checker:
 
     def _due(self, time: Array) -> list[int]:
         """Return the first sample of each period. Periods start between the detector's frames."""
-        if len(time) == 1:
-            slot, self._slot = self._slot, (float(time[0]) * _RATE + 0.5) // 1
-            return [] if slot == self._slot else [0]
-        with np.errstate(all="ignore"):
-            slots = np.r_[self._slot, (time * _RATE + 0.5) // 1]
-        self._slot = float(slots[-1])
-        return list(np.flatnonzero(slots[1:] != slots[:-1]).tolist())
+        due = []
+        for index, seconds in enumerate(time.tolist()):
+            if (slot := (seconds * _RATE + 0.5) // 1) != self._slot:
+                due.append(index)
+                self._slot = slot
+        return due
 
     def _take(self, row: Array, measures: Measures) -> None:
         time = float(row[0])

@@ -37,7 +37,8 @@ class LowStateObjects:
                 raise HaloError("the robot is in AB mode (mode_pr = 1), and must send PR mode")
             if message.mode_machine != self._machine:
                 self._identify(message)
-            motors, imu = list(map(message.motor_state.__getitem__, self._slots)), message.imu_state
+            every, imu = message.motor_state, message.imu_state
+            motors = [every[slot] for slot in self._slots]
             q, dq = [motor.q for motor in motors], [motor.dq for motor in motors]
             readings = imu.quaternion, imu.gyroscope, imu.accelerometer
             seconds = self._clock.advance(int(message.tick), time.monotonic_ns())
