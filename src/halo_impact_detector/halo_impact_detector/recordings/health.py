@@ -69,6 +69,11 @@ class Health:
             )
         if self.samples > self.not_finite and not self.mean_force:
             lines.append("It has no accelerometer, so touchdowns rest on the other sensors alone.")
+        if self.mean_force and not 5 < self.mean_force < 25:
+            lines.append(
+                f"The accelerometer reads {self.mean_force:.3g} on average. It must be in m/s^2 "
+                "and include gravity, so that it reads 9.81 at rest."
+            )
         return lines + self.value_faults()
 
     def value_faults(self) -> list[str]:
@@ -82,11 +87,6 @@ class Health:
             lines.append(
                 f"In {self.bad_quaternions:,} sample(s) the IMU's orientation is no unit "
                 "quaternion. Check that the IMU's filter runs."
-            )
-        if self.mean_force and not 5 < self.mean_force < 25:
-            lines.append(
-                f"The accelerometer reads {self.mean_force:.3g} on average. It must be in m/s^2 "
-                "and include gravity, so that it reads 9.81 at rest."
             )
         return lines
 

@@ -8,6 +8,8 @@ import numpy as np
 
 from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.recordings.bags.topics import Wishes
+from halo_impact_detector.recordings.checks.checker import Checker
+from halo_impact_detector.recordings.checks.diagnosis import Finding
 from halo_impact_detector.recordings.formats import open_source
 from halo_impact_detector.recordings.health import Health, require_usable
 from halo_impact_detector.recordings.mapping.schema import Columns, read_columns
@@ -31,18 +33,27 @@ class Recording:
         self.health = Health()
         """The rate and the gaps of the part that has been read."""
         self._source, self._opening, self._reading = source, notes, Notes()
+        self._checker: Checker | None = None
+
+    @property
+    def contradictions(self) -> list[Finding]:
+        """Where the part that has been read contradicts itself, and what may mend that."""
+        return self._checker.findings(self.columns.given) if self._checker else []
 
     @property
     def warnings(self) -> list[str]:
         """What was wrong with the part that has been read. Ask after the last chunk."""
-        lines = self._opening.lines() + self._reading.lines() + self.health.warnings()
+        lines = [finding.text for finding in self.contradictions]
+        lines += self._opening.lines() + self._reading.lines() + self.health.warnings()
         return list(dict.fromkeys(lines))
 
     def __iter__(self) -> Iterator[Samples]:
         notes, health = self._reading, self.health = Notes(), Health()
+        checker = self._checker = Checker(self.robot)
         try:
             for chunk in self._source.read(notes):
                 health.update(chunk)
+                checker.update(chunk)
                 yield chunk
         except HaloError as error:
             raise HaloError(f"{self.path}: {error}") from error

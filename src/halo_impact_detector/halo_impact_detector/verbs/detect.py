@@ -5,6 +5,7 @@ The columns are time (seconds from the first sample), foot, the detector's flags
 
 import argparse
 import csv
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -53,4 +54,5 @@ def run(args: argparse.Namespace) -> dict[str, Any]:
         "by_foot": counts,
         "out": str(args.out),
         "warnings": recording.warnings,
+        "contradictions": [asdict(finding) for finding in recording.contradictions],
     }

@@ -118,6 +118,15 @@ def test_the_mapping_overrides_a_name_and_is_not_applied_on_top_of_it(tmp_path):
     assert_same(read(path, columns=mapping)[0], S, 1e-12)
 
 
+def test_an_imu_that_is_mounted_turned_is_turned_back(tmp_path):
+    # A quarter turn about z: the sensor's x is the robot's y.
+    level = replace(S, quat=np.tile([1.0, 0, 0, 0], (20, 1)))
+    turned = {key: getattr(S, key)[:, [1, 0, 2]] * [1, -1, 1] for key in ("gyro", "accel")}
+    stored = replace(S, quat=np.tile([0.5**0.5, 0, 0, 0.5**0.5], (20, 1)), **turned)
+    path = SOURCES["numbered"](tmp_path / "log", stored)
+    assert_same(read(path, columns={"imu_rpy": [0, 0, np.pi / 2]})[0], level, 1e-12)
+
+
 def test_a_bag_takes_a_time_scale_and_none_but_no_place(tmp_path):
     path = SOURCES["LowState"](tmp_path / "bag", S)
     found, _ = read(path, columns={"time": {"scale": 2}, "accel": "none", "quat": {"invert": True}})
@@ -146,6 +155,7 @@ def test_a_bag_takes_a_time_scale_and_none_but_no_place(tmp_path):
         ("q: {offset: [1, 2]}", "2 numbers for 23 joints"),
         ("q: {offset: {left_nee: 1}}", "'left_nee'"),
         ("imu_frame: head_imu", "IMU frame 'head_imu'.*imu_in_torso"),
+        ("imu_rpy: 180", "roll, pitch, yaw"),
         ("- q", "a line for each quantity"),
     ],
 )

@@ -25,7 +25,8 @@ _MESSAGE = np.dtype(
 
 def indexed_starts(file: BinaryIO, channels: Sequence[int]) -> Array | None:
     """Return where the channels' records start in the chunk just read, or None if it is unsure."""
-    after_chunk, found = file.tell(), []
+    after_chunk = file.tell()
+    found: list[Array] = []
     while len(head := file.read(_INDEX.size)) == _INDEX.size and head[0] == Opcode.MESSAGE_INDEX:
         _, length, channel, size = _INDEX.unpack(head)
         if (

@@ -106,7 +106,7 @@ def by_layout(messages: Sequence[bytes], kind: str) -> Iterator[tuple[Array, Lay
     sizes = np.fromiter(map(len, messages), int, len(messages))
     for size in set(sizes.tolist()) - {0}:
         rows = np.flatnonzero(sizes == size)
-        alike = messages if len(rows) == len(messages) else [messages[row] for row in rows]
+        alike = messages if len(rows) == len(messages) else [messages[row] for row in rows.tolist()]
         raw = np.frombuffer(b"".join(alike), np.uint8).reshape(-1, size)
         while len(rows):
             try:

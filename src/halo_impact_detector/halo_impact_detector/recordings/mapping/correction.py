@@ -50,7 +50,16 @@ class Correction:
                 changes[quantity] = values.take(self._picks, 1) * (entry.unit or 1) * scale + offset
             elif entry != Entry():
                 changes[quantity] = converted(quantity, entry, values)
-        return replace(samples, **changes)
+        samples = replace(samples, **changes)
+        if self._columns.imu_rpy is None:
+            return samples
+        mount = from_euler(np.array(self._columns.imu_rpy))
+        return replace(
+            samples,
+            quat=rotations.multiply(samples.quat, rotations.inverse(mount)),
+            gyro=rotations.rotate(mount, samples.gyro),
+            accel=rotations.rotate(mount, samples.accel),
+        )
 
     def _by_joint(self, numbers: Numbers, default: float, what: str) -> Array:
         """Return the (J,) numbers in the robot's order."""
@@ -78,3 +87,10 @@ def converted(quantity: str, entry: Entry, stored: Array) -> Array:
     if entry.order:
         values = values.take([entry.order.index(axis) for axis in AXES[quantity]], 1)
     return rotations.inverse(values) if entry.invert else values
+
+
+def from_euler(angles: Array) -> Array:
+    """Return the quaternions of (..., 3) roll, pitch and yaw, about the fixed x, y and z."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        roll, pitch, yaw = (rotations.from_rotation_vector(angles * axis) for axis in np.eye(3))
+    return rotations.multiply(yaw, rotations.multiply(pitch, roll))

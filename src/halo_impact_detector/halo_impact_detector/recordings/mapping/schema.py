@@ -50,6 +50,8 @@ class Columns:
     joints: str | tuple[str, ...] | None = None
     """The joint that each value belongs to: one of `ORDERS`, or their names."""
     imu_frame: str | None = None
+    imu_rpy: tuple[float, ...] | None = None
+    """How the sensor is turned in the IMU's frame: roll, pitch and yaw in rad, as in a URDF."""
     given: dict[str, Any] = field(default_factory=dict)
     """The mapping as the user wrote it."""
 
@@ -105,14 +107,18 @@ def _columns(given: Any) -> Columns:
         raise HaloError(
             f"The version is {given['version']}, and this HALO reads {VERSION}. Upgrade HALO."
         )
-    _check_keys(given, ["version", "joints", *units.UNITS, "imu_frame"], "key")
+    _check_keys(given, ["version", "joints", *units.UNITS, "imu_frame", "imu_rpy"], "key")
     joints, frame = given.get("joints"), given.get("imu_frame")
     if isinstance(joints, list) and joints:
         joints = tuple(map(str, joints))
     elif joints is not None and joints not in ORDERS:
         raise unknown("joint order", joints, [*ORDERS, "or a list of the joints' names"])
     entries = {key: _entry(key, value) for key, value in given.items() if key in units.UNITS}
-    return Columns(entries, joints, None if frame is None else str(frame), given)
+    if (rpy := given.get("imu_rpy")) is not None:
+        if not isinstance(rpy, list) or len(rpy) != 3:
+            raise HaloError("`imu_rpy` is [roll, pitch, yaw], in radians.")
+        rpy = tuple(_number(angle, "`imu_rpy`") for angle in rpy)
+    return Columns(entries, joints, None if frame is None else str(frame), rpy, given)
 
 
 def _entry(quantity: str, given: Any) -> Entry:

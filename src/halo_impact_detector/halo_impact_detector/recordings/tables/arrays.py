@@ -30,7 +30,7 @@ class ArrayTable(Table):
     def pieces(self, name: str) -> Iterator[Array]:
         """Yield one array, `CHUNK` rows at a time."""
 
-    def add_array(self, name: str, shape: tuple[int, ...], dtype: np.dtype[Any]) -> None:
+    def add_array(self, name: str, shape: tuple[int, ...], dtype: "np.dtype[Any]") -> None:
         """Append an array's columns."""
         self._add(name, (), shape, dtype)
 
@@ -63,7 +63,7 @@ class ArrayTable(Table):
             yield block
 
     def _add(
-        self, name: str, fields: tuple[str, ...], shape: tuple[int, ...], dtype: np.dtype[Any]
+        self, name: str, fields: tuple[str, ...], shape: tuple[int, ...], dtype: "np.dtype[Any]"
     ) -> None:
         title, width = "/".join([name, *fields]), math.prod(shape[1:])
         if dtype.names:

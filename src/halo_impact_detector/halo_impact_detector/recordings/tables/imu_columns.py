@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from halo_impact_detector.common import rotations
 from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.recordings.mapping import frames
-from halo_impact_detector.recordings.mapping.correction import converted
+from halo_impact_detector.recordings.mapping.correction import converted, from_euler
 from halo_impact_detector.recordings.mapping.schema import Entry
 from halo_impact_detector.recordings.tables.finder import Finder, Found
 from halo_impact_detector.recordings.tables.table import Column
@@ -52,11 +51,7 @@ class ImuColumns:
             yaw = parts.get("yaw", np.zeros(len(x)))
             parts["rpy"] = np.c_[np.arctan2(-y, -z), np.arctan2(x, np.hypot(y, z)), yaw]
         if "rpy" in parts:
-            with np.errstate(invalid="ignore", over="ignore"):
-                roll, pitch, yaw = (
-                    rotations.from_rotation_vector(parts["rpy"] * a) for a in np.eye(3)
-                )
-            parts["quat"] = rotations.multiply(yaw, rotations.multiply(pitch, roll))
+            parts["quat"] = from_euler(parts["rpy"])
         quat = converted("quat", self._order, parts["quat"])
         return np.hstack([quat, parts["gyro"], parts.get("accel", np.zeros((len(values), 3)))])
 

@@ -46,7 +46,6 @@ def open_lowstate_export(finder: Finder, robot: Robot | None) -> Source | None:
     def messages(notes: Notes) -> Iterator[tuple[int, bytes]]:
         for time, values in rows.blocks(notes):
             states = np.zeros(len(time), wire.LOWSTATE)
-            states["motor_state"]["dq"] = np.nan
             with np.errstate(over="ignore", invalid="ignore"):
                 for (struct, name, at), cells in zip(fields, values.T, strict=True):
                     if struct:

@@ -19,7 +19,7 @@ from halo_impact_detector.recordings.tables.imu_columns import ImuColumns
 from halo_impact_detector.recordings.tables.joint_columns import find_joints
 from halo_impact_detector.recordings.tables.lowstate import open_lowstate_export
 from halo_impact_detector.recordings.tables.refusal import refusal
-from halo_impact_detector.recordings.tables.table import Table
+from halo_impact_detector.recordings.tables.table import Column, Table
 from halo_impact_detector.robots.robot import Robot
 from halo_impact_detector.samples import Samples
 
@@ -46,7 +46,7 @@ def _open_columns(finder: Finder, robot: Robot | None) -> tuple[Source, Columns]
     """Return the stored values, and the mapping with the names of joints that go by position."""
     joints, mapping = find_joints(finder, robot), finder.mapping
     finder.robot = robot = joints.robot
-    wanted = [("q", column) for column in joints.q]
+    wanted: list[tuple[str, Column | None]] = [("q", column) for column in joints.q]
     wanted += [("dq", None if mapping["dq"].absent else column) for column in joints.dq]
     present = [column is not None for _, column in wanted]
     scales = np.array([finder.scale(key, column) for key, column in wanted if column])
@@ -92,6 +92,6 @@ def _without_burst(first: Samples, notes: Notes) -> Samples:
         speeds = np.nan_to_num(np.abs(np.diff(first.q, axis=0)).max(axis=1) / steps)
     fastest = np.percentile(speeds[_LONGEST_BURST:], 98)
     stale = (steps < 0.75 * np.median(steps)) & (speeds > max(2 * fastest, 1))
-    count = max(np.flatnonzero(stale[:_LONGEST_BURST]) + 1, default=0)
+    count = int(max(np.flatnonzero(stale[:_LONGEST_BURST]) + 1, default=0))
     notes.add(_STALE, count)
     return first[count:]
