@@ -16,7 +16,7 @@
   <exec_depend>rosgraph_msgs</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>std_msgs</exec_depend>
-  <!-- From PyPI, as in pyproject.toml: lz4, mcap, mujoco, numba, rosbags, zstandard; for a live G1, the vendor's SDK -->
+  <!-- From PyPI, as in pyproject.toml: h5py, lz4, mcap, mujoco, numba, pyarrow, rosbags, zstandard; for a live G1, the SDK -->
 
   <export>
     <build_type>ament_python</build_type>

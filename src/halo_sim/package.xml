@@ -11,6 +11,7 @@
   <exec_depend>halo_impact_detector</exec_depend>
   <exec_depend>halo_msgs</exec_depend>
   <exec_depend>halo_rom</exec_depend>
+  <exec_depend>lifecycle_msgs</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-pil</exec_depend>
   <exec_depend>python3-yaml</exec_depend>

@@ -30,7 +30,7 @@ else:
 SOURCE = Path(halo_rom.__file__).parents[2]
 PACKAGES = ("halo_impact_detector", "halo_rom", "halo_sim", "halo_train")
 METHODS = {"Bundle": ("predict", "contains", "encode", "advance", "decode", "save")}
-GRAPHS = {"g1_live": LIVE, "replay": REPLAY, "train": TRAINING}
+GRAPHS = {"g1_live": LIVE, "replay": REPLAY, "sim": simulation(), "train": TRAINING}
 NEED_AN_INPUT = ("g1_bridge", "pipeline", "player")
 """Nodes that cannot be made without one. The others have the far end of their topics."""
 
