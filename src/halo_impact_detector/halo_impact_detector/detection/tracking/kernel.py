@@ -9,7 +9,7 @@ from halo_impact_detector.common.jit import compiled, entry_point
 from halo_impact_detector.common.vectors import ZERO, add, quat, store, vector
 from halo_impact_detector.detection.tracking import kalman
 from halo_impact_detector.detection.tracking.contact import has_stopped, measure_feet
-from halo_impact_detector.detection.tracking.kinematics import locate
+from halo_impact_detector.detection.tracking.kinematics import locate, lower_first
 from halo_impact_detector.detection.tracking.landing import SHORTEST_SWING, judge_stop
 from halo_impact_detector.detection.tracking.memory import HISTORY, Record
 from halo_impact_detector.detection.tracking.odometry import GRAVITY, follow
@@ -77,7 +77,7 @@ def run(
             measure_feet(stream, feet, frames[slot], half_size, dt)
             if stream.count == 0:
                 stream.stance = 0 if feet[0].height <= feet[1].height else 1
-            for side in range(2):
+            for side in lower_first(frames[slot]):
                 if not has_stopped(feet[side], frames[slot, side], now, stream.slack):
                     continue
                 impact = judge_stop(stream, feet, side, times, frames, half_size, half_width)

@@ -107,6 +107,12 @@ def lowest_point(sole: Record, half_size: tuple[float, float]) -> tuple[float, V
 
 
 @compiled
+def lower_first(frames: Array) -> tuple[int, int]:
+    """Return the two sides in an order that favours neither left nor right."""
+    return (0, 1) if frames[0].position[2] <= frames[1].position[2] else (1, 0)
+
+
+@compiled
 def point_velocity(frame: Record, point: Vector) -> Vector:
     """Return the velocity of a point that is given in the frame's own axes."""
     arm = rotate(quat(frame.orientation), point)

@@ -12,7 +12,7 @@ SHORTEST_SWING = 0.09
 """A foot that is down again within this many seconds has only bounced."""
 _SHARP, _HARD = 0.07, 0.3
 """Kinks in m/s that a controller seldom makes, and that only the ground makes."""
-_BRAKING, _INSTANT = 5.0, 0.005
+_BRAKING, _INSTANT = 7.0, 0.005
 """A controller's braking, m/s^2, looks like a kink once samples are this many seconds apart."""
 _LEVEL = 0.012
 """Height in m within which two feet are on one floor."""
@@ -42,10 +42,11 @@ def judge_stop(
     """
     foot = feet[side]
     impact, kink = find_impact(times, frames, stream.count, side, half_size)
-    then, time = frames[impact % HISTORY], times[impact % HISTORY]
-    period = times[min(impact + 1, stream.count) % HISTORY] - time
-    above = lowest_point(then[1 - side], half_size)[0] - lowest_point(then[side], half_size)[0]
-    level = above < _LEVEL + stream.slack or stream.time - stream.fell_at < 0.1
+    before, after = impact % HISTORY, min(impact + 1, stream.count) % HISTORY
+    time, period = times[before], times[after] - times[before]
+    level = _clearance(frames[before], side, half_size) > -_LEVEL - stream.slack
+    level = level and _clearance(frames[after], side, half_size) < max(_LEVEL, stream.slack)
+    level = level or stream.time - stream.fell_at < 0.1
     sharp = _SHARP + _BRAKING * max(period - _INSTANT, 0.0)
     struck = kink > sharp and (level or kink > _HARD)
     landed = struck or (foot.peak > _CLEAR and foot.height < _CLEAR / 2)
@@ -61,6 +62,12 @@ def judge_stop(
     if landed:
         stream.stance = side
     return impact if stepped else -1
+
+
+@compiled
+def _clearance(frames: Array, side: int, half_size: tuple[float, float]) -> float:
+    """Return the height of one foot above the other."""
+    return lowest_point(frames[side], half_size)[0] - lowest_point(frames[1 - side], half_size)[0]
 
 
 @compiled

@@ -16,7 +16,7 @@ from halo_impact_detector.common.vectors import (
     vector,
 )
 from halo_impact_detector.detection.tracking import kalman
-from halo_impact_detector.detection.tracking.kinematics import lowest_point, point_velocity
+from halo_impact_detector.detection.tracking.kinematics import lower_first, lowest_point, point_velocity
 from halo_impact_detector.detection.tracking.memory import IMU, Record
 
 GRAVITY = 9.81
@@ -28,6 +28,8 @@ _ALIASING = 0.01
 """Seconds between samples at which a change of force says as little about the time between."""
 _LIFT_TIME = 0.02
 """Time constant of `lift`, s."""
+_UNAIDED = 0.01
+"""Without an accelerometer, the only foot on the ground counts as at least this much planted."""
 _SLIP = 0.1
 """A foot that moves faster than this, m/s, is more likely sliding than the estimate wrong."""
 _QUICK, _SLOW = 0.004, 0.03
@@ -63,13 +65,15 @@ def follow(
         stream.fell_at = stream.time
 
     lowest = min(lowest_point(frames[0], half_size)[0], lowest_point(frames[1], half_size)[0])
-    for side in range(2):
+    for side in lower_first(frames):
         foot, sole = feet[side], frames[side]
         height, point = lowest_point(sole, half_size)
         relative = point_velocity(sole, point)
         _judge_foot(foot, sole, add(predicted, relative), height - lowest, dt)
         spread = _SLIP**2 + 4 * (stream.covariance[0, 0] + stream.covariance[1, 1])
         seconds = max(dt, 0.001) * foot.planted / (1 + norm(vector(foot.quick)) ** 2 / spread)
+        if not stream.has_accelerometer and feet[1 - side].airborne and not foot.airborne:
+            seconds = max(seconds, dt * _UNAIDED / (1 + ((height - lowest) / _RAISED) ** 2) ** 2)
         if seconds > 1e-6 or stream.count == 0:
             for axis in range(3):
                 precision = seconds / _LEG_NOISE

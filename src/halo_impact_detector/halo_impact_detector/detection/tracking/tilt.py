@@ -22,7 +22,7 @@ from halo_impact_detector.common.vectors import (
     vector,
 )
 from halo_impact_detector.detection.tracking import kalman
-from halo_impact_detector.detection.tracking.kinematics import lowest_point
+from halo_impact_detector.detection.tracking.kinematics import lower_first, lowest_point
 from halo_impact_detector.detection.tracking.memory import IMU, Record
 
 # Each is (usual error, seconds for which one error lasts). A sole is narrow, so on a soft floor it
@@ -49,7 +49,7 @@ def learn_tilt(
     """Correct the bias by each sole that lies still, and by two feet that are both down."""
     attitude, bias = quat(frames[IMU].orientation), vector(stream.estimate, kalman.TILT)
     between, both_down = (0.0, 0.0, 0.0), dt
-    for side in range(2):
+    for side in lower_first(frames):
         foot, sole = feet[side], frames[side]
         turn, turning = quat(sole.orientation), norm(cross(vector(sole.spin), UP))
         flat = dt * foot.planted / (1 + (turning / _TURNING) ** 2)
@@ -59,7 +59,8 @@ def learn_tilt(
         between = subtract((x, y, lowest_point(sole, half_size)[0]), between)
         both_down *= 0.0 if foot.airborne else 1 / (1 + (foot.sink / _SINKING) ** 2)
     # In a long stride one foot is on its heel and one on its toe, and they sink in unequally.
-    stride = dot(between, rotate(quat(frames[0].orientation), FORWARD))
+    toes = (rotate(quat(frames[0].orientation), FORWARD), rotate(quat(frames[1].orientation), FORWARD))
+    stride = (dot(between, toes[0]) + dot(between, toes[1])) / 2
     both_down /= 1 + (stride / _STRIDE) ** 4
     _level(stream, attitude, bias, between, _BETWEEN_FEET, both_down)
     direction = rotate(inverse(attitude), cross(between, UP))
