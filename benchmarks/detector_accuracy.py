@@ -6,7 +6,7 @@ matches one of the same foot within 60 ms. The first second, and a fall, are not
 
 import argparse
 from collections.abc import Iterator
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 import mujoco
@@ -24,6 +24,12 @@ from halo_sim.simulation.simulator import SimOptions
 from halo_sim.simulation.variation import Variation
 
 SWING, WINDOW, FIRST, FALLING = 0.1, 0.06, 1.0, 0.5
+SOURCES = {
+    "steady": [(500, True)],
+    "varied": [(500, True), (100, True), (50, True), (50, False)],
+    "pushed": [(500, True), (50, True), (50, False)],
+}
+"""For each kind of walk, the rates in Hz to score at, and whether the accelerometer is kept."""
 
 
 def joined(parts: tuple[Any, ...]) -> Any:
@@ -90,7 +96,7 @@ def main() -> None:
     args = parser.parse_args()
     system, policy = load_matching("g1", args.policy, (), None)
     print("| Walks | Touchdowns | Found | False | Timing, p95 | Delay | Position | Velocity |")
-    for number, kind in enumerate(("steady", "varied", "pushed")):
+    for number, kind in enumerate(SOURCES):
         variation = None if kind == "steady" else Variation()
         loop = ClosedLoop(
             system, policy, SimOptions(args.robots, (args.seed, number), None, variation)
@@ -103,9 +109,11 @@ def main() -> None:
             loop.sim.push(np.arange(count), forces, rng.uniform(1.2, 1.8, count))
         steps = round((4 if kind == "pushed" else 8) / policy.layout.control_period)
         samples, truth = map(joined, zip(*(loop.step() for _ in range(steps)), strict=True))
-        for every in (1, 5) if kind == "varied" else (1,):
-            events = Detector(system.robot, count).update(samples[:, ::every])
-            print(f"| {kind}, {500 // every} Hz | {score(loop, samples.time[0], truth, events)} |")
+        for rate, accelerometer in SOURCES[kind]:
+            thinned = replace(samples, accel=accelerometer * samples.accel)[:, :: 500 // rate]
+            events = Detector(system.robot, count).update(thinned)
+            name = f"{kind}, {rate} Hz" + ("" if accelerometer else ", no accelerometer")
+            print(f"| {name} | {score(loop, samples.time[0], truth, events)} |")
 
 
 if __name__ == "__main__":

@@ -15,24 +15,35 @@ from halo_sim.simulation.simulator import SimOptions
 from halo_sim.simulation.variation import Variation
 from halo_sim.systems.system import Noise, Start, load_system
 
+SOURCES = [(every, accelerometer) for every in (1, 5, 10) for accelerometer in (True, False)]
+
 
 def start(system=None, **options):
     system = system or load_system("g1")
     return ClosedLoop(system, load_policy(system), SimOptions(seed=11, threads=1, **options))
 
 
-def run(loop, seconds):
-    """Return each robot's touchdowns and frames, and the whole truth."""
-    samples, truth = (
+def record(loop, seconds):
+    """Return the samples and the truth."""
+    return (
         type(parts[0])(*(np.hstack([getattr(p, f.name) for p in parts]) for f in fields(parts[0])))
         for parts in zip(*(loop.step() for _ in range(round(seconds * 50))), strict=True)
     )
+
+
+def detect(loop, samples, every=1, accelerometer=True):
+    """Return each robot's touchdowns and frames."""
+    samples = replace(samples, accel=accelerometer * samples.accel)[:, ::every]
     events = Detector(loop.sim.system.robot, loop.sim.count).update(samples)
-    touchdowns, frames = (
+    return (
         [[event for event in stream if isinstance(event, kind)] for stream in events]
         for kind in (Touchdown, Frame)
     )
-    return touchdowns, frames, truth
+
+
+def run(loop, seconds):
+    samples, truth = record(loop, seconds)
+    return *detect(loop, samples), truth
 
 
 def test_touchdowns_match_the_contact_forces_and_the_true_motion():
@@ -89,7 +100,34 @@ def test_a_policy_that_runs_on_a_gantry_reads_as_hanging(tmp_path):
     weld.name1, weld.data[:10] = "pelvis", 0
     (tmp_path / "gantry.xml").write_text(spec.to_xml())
     system = replace(load_system("g1", tmp_path / "gantry.xml"), start=Start(height=1.3))
-    touchdowns, frames, truth = run(start(system), 3.0)
+    loop = start(system)
+    samples, truth = record(loop, 3.0)
     assert not truth.foot_force.any()
-    assert touchdowns == [[]]
-    assert not any(frame.supported for frame in frames[0][50:])
+    for source in SOURCES:
+        touchdowns, frames = detect(loop, samples, *source)
+        assert touchdowns == [[]]
+        assert not any(frame.supported for frame in frames[0][50:])
+
+
+def test_slow_logs_with_or_without_an_accelerometer_give_every_step():
+    loop = start(count=4, variation=Variation())
+    loop.sim.command[:] = [(0.5, 0, 0), (0, 0, 0.6), (-0.3, 0, 0), (0, 0.25, 0)]
+    samples, truth = record(loop, 4.0)
+    for source in SOURCES:
+        touchdowns, frames = detect(loop, samples, *source)
+        for robot, foot in np.ndindex(4, 2):
+            loaded = np.flatnonzero(truth.foot_force[robot, :, foot] > 0)
+            landings = [0.002 * i for i in loaded[1:][np.diff(loaded) > 50] if 525 < i < 1875]
+            first, last = landings[0] - 0.1, landings[-1] + 0.1
+            found = [t.time for t in touchdowns[robot] if t.foot == foot and first < t.time < last]
+            assert found == pytest.approx(landings, abs=0.06)
+            assert all(frame.supported for frame in frames[robot])
+
+
+def test_a_stumble_never_reads_as_hanging():
+    loop = start(count=4)
+    loop.sim.push(np.arange(4), 550 * np.array([(1, 0, 0), (-1, 0, 0), (0, 1, 0), (0, -1, 0)]), 1.5)
+    samples, _ = record(loop, 3.0)
+    for source in SOURCES:
+        _, frames = detect(loop, samples, *source)
+        assert all(frame.supported for stream in frames for frame in stream)

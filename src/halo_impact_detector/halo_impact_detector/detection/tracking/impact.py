@@ -2,8 +2,9 @@
 
 from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.common.jit import compiled
+from halo_impact_detector.common.vectors import Vector
 from halo_impact_detector.detection.tracking.kinematics import lowest_point, point_velocity
-from halo_impact_detector.detection.tracking.memory import HISTORY
+from halo_impact_detector.detection.tracking.memory import HISTORY, IMU, Record
 
 _LOOK_BACK = 0.1
 """Seconds."""
@@ -17,15 +18,17 @@ _AFTER_FLIGHT = 0.4
 
 @compiled
 def find_impact(
-    times: Array, frames: Array, newest: int, side: int, half_size: tuple[float, float]
+    stream: Record, times: Array, frames: Array, side: int, half_size: tuple[float, float]
 ) -> tuple[int, float]:
     """Return the number of the last sample before the impact slows the foot, and its kink in m/s.
 
     An impact is a kink in the vertical velocity of the point that touches. A controller's steps
     and the toe's slap after the heel make kinks too, so each is weighed by its height: level with
     the other foot, or just above where this one came to rest.
-    `times` (HISTORY,) and `frames` (HISTORY, 4) are rings, and `newest` counts samples.
+    `times` (HISTORY,) and `frames` (HISTORY, 4) are rings.
     """
+    # Without an accelerometer the estimate jumps to each new stance foot, which is no impact.
+    newest, guessed = stream.count, 0.0 if stream.has_accelerometer else 1.0
     now, oldest = times[newest % HISTORY], max(0, newest - HISTORY + 1)
     period = (now - times[oldest % HISTORY]) / max(1, newest - oldest)
     # At 250 Hz the span is 1.5 samples, which must not round by the clock's last digit.
@@ -36,14 +39,15 @@ def find_impact(
         if now - times[number % HISTORY] > _LOOK_BACK:
             break
         height, point = lowest_point(frames[number % HISTORY, side], half_size)
-        before = point_velocity(frames[(number - span) % HISTORY, side], point)[2]
-        at = point_velocity(frames[number % HISTORY, side], point)[2]
+        before = _rising(frames[(number - span) % HISTORY], side, point, guessed)
+        at = _rising(frames[number % HISTORY], side, point, guessed)
         # The sum is scaled so that a steady deceleration counts as its change over the span. An
         # abrupt stop then scores highest at the very sample before it.
         gained = 0.0
         for later in range(number + 1, number + span + 1):
-            gained += point_velocity(frames[min(later, newest) % HISTORY, side], point)[2] - at
+            gained += _rising(frames[min(later, newest) % HISTORY], side, point, guessed) - at
         kink = 2 * gained / (span + 1) - max(at - before, 0.0)
+        at += guessed * frames[number % HISTORY, IMU].velocity[2]
         off_rest = max(height - rest, 0.0) / (_DEPTH + 0.01 * abs(at))
         floor = lowest_point(frames[number % HISTORY, 1 - side], half_size)[0]
         off_floor = (height - floor) / (_DEPTH + period * abs(at) / 2)
@@ -68,3 +72,9 @@ def impact_share(
     mean = (height - lowest_point(after[side], half_size)[0]) / period
     by_speed = (mean - late) / max(early - late, 0.01)
     return (min(max(by_level, 0.0), 1.0) + min(max(by_speed, 0.0), 1.0)) / 2
+
+
+@compiled
+def _rising(frames: Array, side: int, point: Vector, guessed: float) -> float:
+    """Return the upward speed of a point of a sole, less this share of the IMU's."""
+    return float(point_velocity(frames[side], point)[2] - guessed * frames[IMU].velocity[2])

@@ -41,7 +41,7 @@ def judge_stop(
     Returns the number of the last sample before its impact if that is a touchdown, or else -1.
     """
     foot = feet[side]
-    impact, kink = find_impact(times, frames, stream.count, side, half_size)
+    impact, kink = find_impact(stream, times, frames, side, half_size)
     before, after = impact % HISTORY, min(impact + 1, stream.count) % HISTORY
     time, period = times[before], times[after] - times[before]
     level = _clearance(frames[before], side, half_size) > -_LEVEL - stream.slack
@@ -55,8 +55,9 @@ def judge_stop(
         return -1
     swing = time - foot.rested_at
     stepped = _is_step(swing, foot.peak - _BLUR * stream.slack, struck)
-    # The slower the samples, the less it says that they show no impact.
-    stepped = stepped and weigh_step(stream, foot, struck, max(_SHARP / sharp, 0.5), half_width)
+    # That no impact shows says less if the samples are slow, or if only the legs can show it.
+    certainty = max(_SHARP / sharp, 0.5) * (1.0 if stream.has_accelerometer else 0.7)
+    stepped = stepped and weigh_step(stream, foot, struck, certainty, half_width)
     foot.swing = swing
     end_swing(foot, frames[stream.count % HISTORY, side], stream.time)
     if landed:

@@ -16,7 +16,11 @@ from halo_impact_detector.common.vectors import (
     vector,
 )
 from halo_impact_detector.detection.tracking import kalman
-from halo_impact_detector.detection.tracking.kinematics import lower_first, lowest_point, point_velocity
+from halo_impact_detector.detection.tracking.kinematics import (
+    lower_first,
+    lowest_point,
+    point_velocity,
+)
 from halo_impact_detector.detection.tracking.memory import IMU, Record
 
 GRAVITY = 9.81

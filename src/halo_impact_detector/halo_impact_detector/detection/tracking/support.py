@@ -49,7 +49,7 @@ def weigh_step(
     from 0 to 1. Returns whether the landing is believed.
     """
     offset = abs(foot.moment) / (half_width * foot.impulse + 1e-9)
-    if stream.slope * stream.spin > _FLAILING:
+    if stream.slope * stream.spin > _FLAILING * (2 if stream.trust > 0 else 1):
         return bool(stream.trust > 0)
     if struck or offset < _BALANCED:
         stream.trust = min(stream.trust + _TRUST / 2, 0.0 if stream.hanging else _TRUST)

@@ -59,7 +59,10 @@ def learn_tilt(
         between = subtract((x, y, lowest_point(sole, half_size)[0]), between)
         both_down *= 0.0 if foot.airborne else 1 / (1 + (foot.sink / _SINKING) ** 2)
     # In a long stride one foot is on its heel and one on its toe, and they sink in unequally.
-    toes = (rotate(quat(frames[0].orientation), FORWARD), rotate(quat(frames[1].orientation), FORWARD))
+    toes = (
+        rotate(quat(frames[0].orientation), FORWARD),
+        rotate(quat(frames[1].orientation), FORWARD),
+    )
     stride = (dot(between, toes[0]) + dot(between, toes[1])) / 2
     both_down /= 1 + (stride / _STRIDE) ** 4
     _level(stream, attitude, bias, between, _BETWEEN_FEET, both_down)
