@@ -7,7 +7,7 @@ from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.recordings.bags import bag
 from halo_impact_detector.recordings.bags.reader import open_bag
 from halo_impact_detector.recordings.bags.topics import Wishes
-from halo_impact_detector.recordings.mapping.finish import finished
+from halo_impact_detector.recordings.mapping.finish import corrected
 from halo_impact_detector.recordings.mapping.schema import Columns
 from halo_impact_detector.recordings.notes import Notes
 from halo_impact_detector.recordings.segments import open_segments
@@ -36,7 +36,7 @@ _NOT_READ = {
 def open_source(
     path: Path, robot: Robot | None, mapping: Columns, wishes: Wishes, crc: bool, notes: Notes
 ) -> Source:
-    """Return the finished samples of a file or a folder."""
+    """Return the corrected samples of a file or a folder."""
     if not (path.is_dir() or path.is_file()):
         raise HaloError(f"There is no such file or folder. {FORMATS}")
     path = path.parent if path.name == "metadata.yaml" else path
@@ -46,7 +46,7 @@ def open_source(
                 f"A bag has topics and no columns, so `{mapping.located[0]}` cannot be placed. "
                 "Keep only orders, units, scales and offsets, and use the topic options."
             )
-        return finished(open_bag(path, robot, wishes, crc, notes), mapping, notes)
+        return corrected(open_bag(path, robot, wishes, crc, notes), mapping, notes)
     paths = _segments(path) if path.is_dir() else []
     if wishes != Wishes():
         raise HaloError("Only a bag has topics. Leave out the topic options.")

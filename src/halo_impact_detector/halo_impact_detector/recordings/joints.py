@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import cache, lru_cache
 
 from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.recordings.notes import Notes
 from halo_impact_detector.robots.robot import Robot, load_robot, robot_names
 
 
+@lru_cache(maxsize=4096)
 def joint_key(name: str) -> str:
     """Return a name without its namespace, case, punctuation or the suffix "_joint"."""
     words = re.findall(r"[^\W_]+", re.split(r"/|::", name)[-1].casefold())

@@ -12,6 +12,7 @@ from halo_impact_detector.recordings.checks.checker import Checker
 from halo_impact_detector.recordings.checks.diagnosis import Finding
 from halo_impact_detector.recordings.formats import open_source
 from halo_impact_detector.recordings.health import Health, require_usable
+from halo_impact_detector.recordings.mapping.moved_imu import MovedImu
 from halo_impact_detector.recordings.mapping.schema import Columns, read_columns
 from halo_impact_detector.recordings.notes import Notes
 from halo_impact_detector.recordings.source import Source
@@ -49,12 +50,14 @@ class Recording:
 
     def __iter__(self) -> Iterator[Samples]:
         notes, health = self._reading, self.health = Notes(), Health()
-        checker = self._checker = Checker(self.robot)
+        moved = MovedImu(self.robot, self._source.imu_name) if self._source.imu_name else None
+        # An IMU is checked where it sits, since that is where a mapping would correct it.
+        checker = self._checker = Checker(moved.recorded_robot if moved else self.robot)
         try:
             for chunk in self._source.read(notes):
                 health.update(chunk)
                 checker.update(chunk)
-                yield chunk
+                yield moved(chunk) if moved else chunk
         except HaloError as error:
             raise HaloError(f"{self.path}: {error}") from error
 

@@ -44,10 +44,10 @@ def open_segments(
             refused[path] = str(error).partition("\n")[0] if refused else str(error)
             continue
         first = first or source
-        if source.robot != first.robot:
+        if (source.robot, source.imu_name) != (first.robot, first.imu_name):
             raise HaloError(
-                f"{next(iter(starts)).name} and {path.name} have different robots or joints, so "
-                "they are not one recording. Name one file."
+                f"{next(iter(starts)).name} and {path.name} have different robots, joints or "
+                "IMUs, so they are not one recording. Name one file."
             )
         starts[path] = chunk.time[0] + source.origin
     if first is None:
@@ -77,4 +77,4 @@ def open_segments(
             except HaloError as error:
                 raise HaloError(f"{path.name}: {error}") from error
 
-    return Source(first.robot, read)
+    return Source(first.robot, read, first.imu_name)

@@ -79,6 +79,13 @@ def test_a_table_names_the_frame_in_its_columns_or_in_the_mapping(tmp_path):
     assert_same(unmoved, imus()[1])
 
 
+def test_a_mapping_corrects_the_torsos_imu_before_it_is_carried(tmp_path):
+    torso = imus()[1]
+    stored = replace(torso, quat=np.roll(torso.quat, -1, axis=1), gyro=np.degrees(torso.gyro))
+    mapping = {"quat": {"order": "xyzw"}, "gyro": {"unit": "deg/s"}}
+    assert_pelvis(read(bag(tmp_path, imu_messages(stored, frame="torso_link")), columns=mapping)[0])
+
+
 def test_no_accelerometer_stays_none_when_it_is_carried(tmp_path):
     path = write(tmp_path / "a.npz", arrays(imus()[1], accel=None))
     assert not read(path, columns={"imu_frame": "imu_in_torso"})[0].accel.any()

@@ -47,8 +47,8 @@ def indexed_messages(records: bytes, starts: Array, channels: Sequence[int]) -> 
     """Return the messages at `starts`, or None if the records there are not the channels'."""
     if not (len(starts) and starts[0] >= 0 and starts[-1] <= len(records) - _MESSAGE.itemsize):
         return None
-    raw = np.frombuffer(records, np.uint8)[starts[:, None] + np.arange(_MESSAGE.itemsize)]
-    heads = raw.view(_MESSAGE)[:, 0]
+    at_every_byte: Array = np.ndarray(starts[-1] + 1, f"V{_MESSAGE.itemsize}", records, strides=1)
+    heads = at_every_byte[starts].view(_MESSAGE)
     first, ends = starts + _MESSAGE.itemsize, starts + 9 + heads["length"]
     sound = (heads["opcode"] == Opcode.MESSAGE) & (first <= ends) & (ends <= len(records))
     if not (sound & (heads["channel"][:, None] == channels).any(axis=1)).all():

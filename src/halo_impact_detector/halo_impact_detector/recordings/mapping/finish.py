@@ -1,4 +1,4 @@
-"""From the values that a reader gives to the samples that the detector needs."""
+"""From the values that a reader gives to whole samples in SI units."""
 
 from collections.abc import Iterator
 
@@ -14,7 +14,18 @@ from halo_impact_detector.samples import Samples
 
 
 def finished(source: Source, columns: Columns, notes: Notes) -> Source:
-    """Correct a source, derive what it lacks, and carry its IMU's data to the robot's IMU."""
+    """Return the `corrected` source, with its IMU's data carried to the robot's IMU."""
+    whole = corrected(source, columns, notes)
+    if not (frame := whole.imu_name):
+        return whole
+    return Source(whole.robot, lambda notes: map(MovedImu(whole.robot, frame), whole.read(notes)))
+
+
+def corrected(source: Source, columns: Columns, notes: Notes) -> Source:
+    """Correct a source and derive what it lacks.
+
+    The result's `imu_name` is the frame that its IMU's data must be carried from, or "".
+    """
     robot, correct = source.robot, Correction(columns, source.robot)
     frame = columns.imu_frame or frame_named(robot, source.imu_name)
     if frame is None and is_other_device(source.imu_name):
@@ -31,7 +42,6 @@ def finished(source: Source, columns: Columns, notes: Notes) -> Source:
 
     def read(notes: Notes) -> Iterator[Samples]:
         chunks = with_velocities(map(correct, source.read(notes)), notes)
-        chunks = chunks if source.has_heading else with_heading(chunks)
-        return map(MovedImu(robot, frame), chunks) if frame else chunks
+        return chunks if source.has_heading else with_heading(chunks)
 
-    return Source(robot, read, origin=source.origin)
+    return Source(robot, read, frame or "", origin=source.origin)

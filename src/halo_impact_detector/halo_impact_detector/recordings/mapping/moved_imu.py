@@ -31,6 +31,11 @@ class MovedImu:
                 f"The IMU is in the frame {frame}, and reading it at {robot.imu} needs "
                 f"{', '.join(missing)}. Record those joints too, or the IMU at {robot.imu}."
             )
+        moved = robot.with_imu(frame)
+        self.recorded_robot = replace(
+            moved, biped=replace(moved.biped or robot.biped, imu=self._source)
+        )
+        """The robot with its IMU where the readings were taken."""
         self._columns = {joint: robot.joint_names.index(joint) for joint in self.joints}
         self._slope = Slope()
 

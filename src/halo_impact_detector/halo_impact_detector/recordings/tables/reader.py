@@ -8,7 +8,7 @@ import numpy as np
 
 from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.recordings.alignment import aligned
-from halo_impact_detector.recordings.mapping.finish import finished
+from halo_impact_detector.recordings.mapping.finish import corrected
 from halo_impact_detector.recordings.mapping.schema import Columns
 from halo_impact_detector.recordings.notes import Notes
 from halo_impact_detector.recordings.ordering import Block
@@ -31,7 +31,7 @@ _STALE = (
 
 
 def open_table(table: Table, robot: Robot | None, mapping: Columns, notes: Notes) -> Source:
-    """Return the table's finished samples. The mapping overrides what the names suggest."""
+    """Return the table's corrected samples. The mapping overrides what the names suggest."""
     finder = Finder(table, mapping, notes)
     try:
         source = open_lowstate_export(finder, robot)
@@ -39,7 +39,7 @@ def open_table(table: Table, robot: Robot | None, mapping: Columns, notes: Notes
             source, mapping = _open_columns(finder, robot)
     except HaloError as error:
         raise refusal(str(error), finder, robot) from error
-    return finished(source, mapping.without("time"), notes)
+    return corrected(source, mapping.without("time"), notes)
 
 
 def _open_columns(finder: Finder, robot: Robot | None) -> tuple[Source, Columns]:
