@@ -42,8 +42,10 @@ def told(trace):
             [(5, 8, "CRITICAL", DOWN), (20, 30, "CRITICAL", DOWN)],
             "The robot fell twice, at 5.0 s and 20.0 s",
         ),
-        ([(0, 30, "WARNING", UNFAMILIAR)], "No fall, but the bundle does not fit this gait"),
-        ([(9, 30, "STALE", "the IMU is frozen")], "Nothing happened while the data was usable"),
+        ([(0, 30, "WARNING", UNFAMILIAR)], "The bundle does not fit this gait"),
+        ([(25, 30, "STALE", "the IMU is frozen")], "The data went bad at 25.0 s"),
+        ([(25, 30, "STALE", "no data for 1 s")], "Nothing happened while the data was usable"),
+        ([(9, 30, "STALE", "the IMU is frozen")], "Most of the data could not be judged"),
     ],
 )
 def test_the_headline_says_the_gravest_thing(alarms, headline):

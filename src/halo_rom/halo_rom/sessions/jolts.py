@@ -37,7 +37,7 @@ def find_jolt(frames: Frames, alarm: float) -> Jolt | None:
     changes = np.nan_to_num(velocity[lag:] - velocity[:-lag])
     sizes = np.hypot(*changes.T) * (time[lag:] - time[:-lag] < 2 * SECONDS)
     near = time[lag:] > alarm - _NEAR
-    if sizes[near].max(initial=0.0) <= max(_LEAST, 2 * sizes[~near].max(initial=0.0)):
+    if near.all() or sizes[near].max(initial=0.0) <= max(_LEAST, 2 * sizes[~near].max(initial=0.0)):
         return None
     sharpest = (sizes * near).argmax()
     return Jolt(float(time[sharpest]), changes[sharpest])

@@ -13,6 +13,8 @@ from halo_rom.sessions.incidents import Incident, Kind
 from halo_rom.sessions.trace import Trace
 from halo_rom.sessions.words import counted, listed, sentence, span
 
+_GAP = "no data"
+"""How the reason of a gap begins."""
 _MOST_TOLD = 3
 """Incidents that get sentences of their own at the top."""
 
@@ -36,12 +38,18 @@ def tell(trace: Trace, incidents: list[Incident], departures: dict[int, Departur
         others = [counted(count, TITLES[kind].lower()) for kind, count in rest.items()]
         lines.append(f"Besides these: {listed(others, len(Kind))}.")
     lines += [poor_fit, _blind_spots(trace)]
-    if order:
+    bad = [s for s in trace.spells if s.level == Level.STALE and not s.reason.startswith(_GAP)]
+    bad_seconds = sum(spell.end - spell.start for spell in bad)
+    if bad_seconds > trace.duration / 2 and all(item.kind != Kind.FALL for item in incidents):
+        headline, level = "Most of the data could not be judged", Level.STALE
+    elif order:
         worst = [item for item in incidents if item.kind == incidents[order[0]].kind]
         grave = worst[0].first_critical is not None
         headline, level = _headline(worst), Level.CRITICAL if grave else Level.WARNING
+    elif bad_seconds > 1:
+        headline, level = f"The data went bad at {bad[0].start:.1f} s", Level.STALE
     elif poor_fit:
-        headline, level = "No fall, but the bundle does not fit this gait", Level.WARNING
+        headline, level = "The bundle does not fit this gait", Level.WARNING
     else:
         headline, level, note = _quiet(trace)
         lines.insert(1, note)
@@ -92,16 +100,14 @@ def _walking(trace: Trace) -> str:
 
 def _quiet(trace: Trace) -> tuple[str, Level, str]:
     """Return the headline, its level and a note for a session without incidents."""
-    stale = sum(seconds_by_reason(trace, Level.STALE).values())
+    blind = seconds_by_reason(trace, Level.STALE)
     if not len(trace.steps.time):
-        if stale > trace.duration / 2:
-            return "The data could not be judged", Level.STALE, ""
         return "The robot took no steps", Level.IDLE, ""
     odd = int(trace.steps.odd.sum())
     note = "There was no fall, no fault and no disturbance."
     if odd:
         note += f" {counted(odd, 'step')} raised a brief WARNING, as a start, stop or turn can."
-    if stale > 0.02 * trace.duration:
+    if sum(blind.values()) > 0.02 * trace.duration:
         return "Nothing happened while the data was usable", Level.STALE, note
     return "Nothing happened", Level.OK, note
 
@@ -124,8 +130,9 @@ def _blind_spots(trace: Trace) -> str:
     stale = seconds_by_reason(trace, Level.STALE)
     if sum(stale.values()) < 0.1:
         return ""
-    reason, total = next(iter(stale)), span(sum(stale.values()))
-    if all(cause.startswith("no data") for cause in stale):
+    total = span(sum(stale.values()))
+    reason = next((cause for cause in stale if not cause.startswith(_GAP)), None)
+    if reason is None:
         return f"Gaps in the data hide {total}."
     return sentence(f"for {total} nothing could be judged: {reason}")
 

@@ -40,7 +40,7 @@ class Frames:
     lean: Array
     """(T, 2) the way that the base tilts: forward and to the left. NaN unless a biped."""
     velocity: Array
-    """(T, 2) forward and to the left, m/s. NaN unless the robot is a biped."""
+    """(T, 2) forward and to the left, m/s. NaN unless a biped is on its feet."""
     joints: Array
     """(T, J) positions, as in `Trace.joints`."""
 
@@ -102,7 +102,7 @@ class Tracer:
             self._changes.append(status)
         if isinstance(event, Frame):
             self._times.append(event.time)
-            self._scalars.extend((status.fall_probability, event.tilt))
+            self._scalars.extend((status.fall_probability, event.tilt, event.supported))
             self._states.extend(event.state[: self._kept].tolist())
         elif event is not None:
             self._steps.append((event, status))
@@ -127,11 +127,12 @@ class Tracer:
 
     def _frames(self, start: float, joints: list[int]) -> Frames:
         states = np.asarray(self._states).reshape(-1, self._kept)
-        probability, tilt = np.asarray(self._scalars).reshape(-1, 2).T
+        probability, tilt, supported = np.asarray(self._scalars).reshape(-1, 3).T
         velocity = lean = np.full((len(states), 2), np.nan)
         with np.errstate(all="ignore"):
             if self._robot.biped is not None:
                 velocity = rotations.to_heading(states[:, -3:-1], rotations.yaw(states[:, 3:7]))
+                velocity[supported == 0] = np.nan
                 lean = -rotations.up_in_body(states[:, 3:7])[:, :2]
         tilt = np.where(np.isfinite(states).all(axis=1), tilt, np.nan)
         time = np.asarray(self._times) - start

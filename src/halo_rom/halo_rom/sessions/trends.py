@@ -11,8 +11,8 @@ from halo_rom.sessions.incidents import Incident, Kind
 from halo_rom.sessions.trace import Trace
 from halo_rom.sessions.words import DISPLAY_UNITS, joint_label
 
-FEWEST = 8
-"""Steps that each side of a comparison needs."""
+_FEWEST = 4
+"""Strides that each side of a comparison needs."""
 _MOST_JOINTS = 3
 _LEAST = {"ms": 15.0, "cm": 2.0, "°": 2.0, "m/s": 0.05, "": 0.2}
 """In each unit, a difference smaller than this is not worth a word."""
@@ -62,7 +62,8 @@ def drift(trace: Trace, incidents: list[Incident]) -> list[Comparison]:
     for earlier in range(1, feet):
         calm = calm & np.roll(calm, earlier) & (steps.foot != np.roll(steps.foot, earlier))
     rank, third = np.cumsum(calm), calm.sum() // 3
-    early, late = calm & (rank <= third), calm & (rank > calm.sum() - third)
+    strides = calm & (rank % feet == 0)
+    early, late = strides & (rank <= third), strides & (rank > calm.sum() - third)
     measures = _step_measures(trace)
     if trace.robot.biped is not None:
         forward, sideways, _ = rotations.up_in_body(steps.state[:, 3:7]).clip(-1, 1).T
@@ -125,7 +126,7 @@ def _compare(measures: dict[tuple[str, str], Array], *sets: Array) -> list[Compa
     rows = []
     for (name, unit), values in measures.items():
         sides = [values[chosen & np.isfinite(values)] for chosen in sets]
-        if min(map(len, sides)) >= FEWEST:
+        if min(map(len, sides)) >= _FEWEST:
             # A median's standard error is 1.25 sd / sqrt(n), and the sd is 1.48 median deviations.
             errors = [
                 1.85 * np.median(np.abs(side - np.median(side))) / np.sqrt(len(side))

@@ -24,13 +24,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         ("--record", "BAG", "write HALO's topics as a new rosbag2 folder, or as one .mcap file"),
     ):
         parser.add_argument(flag, type=lambda p: Path(p).expanduser(), metavar=kind, help=text)
+    parser.add_argument(
+        "--ignore-checks",
+        action="store_true",
+        help="monitor even while the sensors contradict each other",
+    )
     arguments.add_recording_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> dict[str, Any]:
     from halo_impact_detector.robots.robot import robot_names
+    from halo_rom.display.lines import closing_lines
+    from halo_rom.display.narration import Narrator
     from halo_rom.model.bundle import default_bundle, load_bundle
-    from halo_rom.running.session import Lines, Watch, bundle_for
+    from halo_rom.running.session import Watch, bundle_for
     from halo_rom.sessions.outputs import Outputs
 
     if args.model and args.robot is None:
@@ -39,14 +46,14 @@ def run(args: argparse.Namespace) -> dict[str, Any]:
         args.robot = None if set(bundle.info.builds) & set(robot_names()) else bundle.load_robot()
     recording = arguments.recording_from_arguments(args.input, args)
     outputs = Outputs(recording, report=args.report, steps=args.steps, record=args.record)
-    watch = Watch(recording.robot, bundle_for(recording.robot, args.model))
-    lines = Lines(watch)
+    watch = Watch(recording.robot, bundle_for(recording.robot, args.model), not args.ignore_checks)
+    narrator = Narrator(recording.robot.feet)
     with ExitStack() as files:
         watch.pipeline.listeners += outputs.open(files)
         for chunk in recording:
-            lines.show(watch.update(chunk))
+            narrator.show(watch.update(chunk), watch.pipeline.start)
         written = outputs.finish(watch, str(args.model or default_bundle(recording.robot)))
-    lines.close()
+    print(closing_lines(watch.summary()))
     for name, path in outputs.paths.items():
         print(f"Wrote {path}." + (f" {written['headline']}." if name == "report" else ""))
     arguments.print_warnings(recording.warnings)

@@ -70,7 +70,10 @@ function zoomBy(factor) {
 
 function drawTimeline() {
   const highest = data.steps.ratio.reduce((a, b) => Math.max(a, b), 1);
-  const ratioScale = highest > 8 ? { type: "log", dtick: 1 } : { range: [0, 1.15 * highest] };
+  const log = { type: "log", dtick: highest > 100 ? 2 : 1 };
+  const ratioScale = highest > 8 ? log : { range: [0, 1.15 * highest] };
+  // A log axis has no 0. This much still reads as 0.00.
+  data.steps.ratio = data.steps.ratio.map((value) => value === null ? null : Math.max(value, 0.004));
   const ratio = stepRow("<b>V/c*</b>", "ratio", "V/c* %{y:.2f}", ratioScale);
   const speedKey = `${swatch(INK, "forward")} · ${swatch("#8c959f", "to the left")}`;
   const rows = [
