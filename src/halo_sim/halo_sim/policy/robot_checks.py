@@ -51,7 +51,10 @@ def check_robot(layout: Layout, export: Export) -> None:
         return
     if not export.named:
         _check_sides(layout, system)
-    model = system.spec().compile()
+    try:
+        model = system.spec().compile()
+    except ValueError as error:
+        raise HaloError(f"Cannot simulate {system.model_path}: {error}") from error
     _check_pose(layout, model, system)
     _check_gains(layout, model, export)
 

@@ -84,6 +84,7 @@ def test_the_model_that_a_yaml_points_to_names_the_joints(tmp_path):
     (tmp_path / "scene.xml").write_text('<mujoco><include file="robot.xml"/></mujoco>')
     with pytest.raises(HaloError, match="g1 lacks: leg0, leg1"):
         rl_gym(tmp_path, xml_path="scene.xml")
+    assert "t1/gone.xml, which is not here" in rl_gym(tmp_path, xml_path="t1/gone.xml")[1].notes[0]
 
 
 def holosoma(folder, size, **more):

@@ -53,7 +53,8 @@ def read(config: Mapping[str, Any], path: Path, export: Export) -> Layout:
 
 def _joint_names(settings: Settings, path: Path, pose: list[float], export: Export) -> list[str]:
     slots, leg_slots = settings.get("joint2motor_idx"), settings.get("leg_joint2motor_idx")
-    model = files.locate(settings.get("xml_path"), path)
+    written = settings.get("xml_path")
+    model = files.locate(written, path)
     in_model = _hinges(model) if model else []
     names = settings.get("model_joint_names", "policy_joint_names", "joint_names", "dof_names")
     if names is not None and settings.get("mujoco_joint_names") not in (None, names):
@@ -65,6 +66,8 @@ def _joint_names(settings: Settings, path: Path, pose: list[float], export: Expo
         require_joints(names, export.system)
         return list(names)
     refuse_quadruped(pose)
+    if written and model is None:
+        export.assumed.append(f"that its model {written}, which is not here, is this robot")
     if slots or (leg_slots and export.system.motor_slots):
         return joint_order.by_slots([int(slot) for slot in slots or leg_slots], export)
     return joint_order.by_count(len(pose), export)
