@@ -85,7 +85,7 @@ def _input_shape(policy: Any) -> tuple[int, ...]:
 
 def _tensors(module: Any, prefix: str = "") -> Iterator[tuple[str, torch.Tensor]]:
     """Yield the buffers, and the tensors that are plain attributes, by their dotted names."""
-    kind = torch._C.ConcreteModuleType.from_jit_type(module._c._type())  # type: ignore[attr-defined]
+    kind: Any = torch._C.ConcreteModuleType.from_jit_type(module._c._type())  # type: ignore[attr-defined]
     for name, (_, is_parameter) in sorted(kind.get_attributes().items()):
         value = getattr(module, name)
         if isinstance(value, torch.Tensor) and not is_parameter:
