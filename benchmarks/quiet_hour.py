@@ -2,7 +2,7 @@
 
 python benchmarks/quiet_hour.py g1 --seed 11
 
-The hour is 60 robots of a minute each, with sensor noise and a new command about every 4 s.
+The hour is 60 flawed robots of a minute each, driven with a joystick.
 """
 
 import argparse
@@ -15,7 +15,8 @@ from halo_rom.model.bundle import load_bundle
 from halo_rom.monitor.monitor import Monitor
 from halo_rom.monitor.status import Level
 from halo_sim.arguments import add_system_arguments, system_from_arguments
-from halo_train.fall_warning.scenarios import Roaming
+from halo_train.data.subject import to_build
+from halo_train.rollouts.scenarios import Scenario
 from halo_train.rollouts.shards import Runner
 from halo_train.rollouts.simulate import Plan, run_trials
 
@@ -49,8 +50,8 @@ def main():
     args = parser.parse_args()
     system, policy = system_from_arguments(args)
     bundle = load_bundle(args.model or system.name, system.robot)
-    plan = Plan("Roaming", Roaming(60.0), args.minutes, frames=True)
-    trials = run_trials(system, policy, plan, args.seed, Runner(ProgressBars()))
+    plan = Plan("Driving", Scenario(60.0), args.minutes, frames=True)
+    trials = run_trials(to_build(system, policy), policy, plan, args.seed, Runner(ProgressBars()))
     return 1 if report(bundle, trials) else 0
 
 

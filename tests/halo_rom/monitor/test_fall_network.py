@@ -12,20 +12,24 @@ from halo_rom.monitor.fall.calibration import Calibration, calibrated, stored_ca
 from halo_rom.monitor.fall.features import FEATURES_VERSION, HISTORY, FallFeatures, frame_rows
 from halo_rom.monitor.monitor import Monitor
 from halo_rom.monitor.status import Level
+from halo_train.fall_warning.examples import network_inputs
 from halo_train.onnx_graph import Graph
 from support.events import frame, plain_bundle, play
 
 SPEED = plain_bundle().state_names.index("base.linear_velocity.x")
+INPUTS = network_inputs(load_robot("g1"))
+INPUT_SPEED = INPUTS["inputs"][0].index("base.linear_velocity.x")
+FEATURES = FallFeatures.named(INPUTS, plain_bundle().state_names)
 
 
-def with_network(version=FEATURES_VERSION):
+def with_network(version=FEATURES_VERSION, column=INPUT_SPEED):
     """The log-odds are the forward speed, and 3 of them raise the alarm."""
-    graph, size = Graph(), FallFeatures(plain_bundle()).size
-    odds = graph.op("MatMul", "features", np.eye(size)[:, [SPEED]])
+    graph, size = Graph(), FEATURES.size
+    odds = graph.op("MatMul", "features", np.eye(size)[:, [column]])
     entry = {
         "method": "network",
         "rules": {"tilt": {"quiet": 0.1, "limit": 0.6}},
-        "network": {"quiet": 0.0, "limit": 3.0, "features_version": version},
+        "network": {"quiet": 0.0, "limit": 3.0, "features_version": version} | INPUTS,
         "raise": 1.0,
         "clear": 0.5,
     }
@@ -66,6 +70,18 @@ def test_the_network_is_not_heard_while_the_robot_is_quiet_or_hangs(monitor, cha
     assert monitor.on_frame(frame(1.0, state=moving(9), **changes)).level == Level.IDLE
 
 
+def test_the_wait_since_a_touchdown_is_read_from_the_frames():
+    monitor = Monitor(with_network(column=-1))
+    play(monitor, 0, 1, stepping=False)
+    last = play(monitor, 1, 1.32, tilt=0.2, touchdowns=1)[-1]
+    assert last.fall_probability == pytest.approx(1 / (1 + math.exp(-0.3)))
+
+
+def test_both_builds_give_a_network_the_same_base_and_legs():
+    assert network_inputs(load_robot("g1_29dof")) == INPUTS
+    assert len(INPUTS["inputs"][0]) == 13 + 2 * 12
+
+
 def test_a_network_for_other_features_is_refused():
     with pytest.raises(HaloError, match="other inputs"):
         Monitor(with_network(FEATURES_VERSION + 1))
@@ -95,10 +111,8 @@ def test_a_mirrored_motion_has_the_same_features():
         )
         for one in frames
     ]
-    features = FallFeatures(plain_bundle())
-    rest = np.zeros((1, 1)), features.of_step(None)[None]
     first, second = (
-        features(np.array([[frame_rows(one) for one in run]]), run[-1].swing, *rest)
+        FEATURES(np.array([[frame_rows(one) for one in run]]), run[-1].swing, np.zeros((1, 1)))
         for run in (frames, mirrored)
     )
     np.testing.assert_allclose(first, second, atol=1e-6)

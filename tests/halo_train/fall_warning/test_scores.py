@@ -7,9 +7,10 @@ from halo_impact_detector.common.rotations import from_rotation_vector
 from halo_rom.monitor.monitor import Monitor
 from halo_rom.monitor.status import Level
 from halo_sim.systems.system import load_system
-from halo_train.fall_warning.baselines import CapturePoints
+from halo_train.fall_warning.baselines import CapturePoints, SimpleRules
+from halo_train.fall_warning.push_test import best_simple_rule
 from halo_train.fall_warning.rules import add_physical_rules
-from halo_train.fall_warning.scores import curve, score
+from halo_train.fall_warning.scores import curve, lead_ratio, score
 from halo_train.fall_warning.traces import Trace
 from halo_train.rollouts.record import tabulate
 from support.events import HEIGHT, frame, plain_bundle, play
@@ -45,6 +46,25 @@ def test_scores_match_a_count_by_hand():
 def test_the_median_of_a_hundred_leads_lies_between_the_40th_and_the_61st():
     falls = [trace([0, 0, 1], 2 + lead) for lead in range(1, 101)]
     assert score(falls, 0.5)["median_lead_s_interval"] == [40, 61]
+
+
+def test_the_rival_is_the_earliest_rule_that_flags_as_many_falls():
+    figures = {"monitor": (1.0, 0.4), "tilt": (1.0, 0.1), "height": (0.99, 0.2)}
+    figures |= {"pelvis_speed": (0.8, 0.5), "capture_point": (0.0, None)}
+    result = {name: {"recall": r, "median_lead_s": lead} for name, (r, lead) in figures.items()}
+    assert best_simple_rule(result) == "height"
+    assert best_simple_rule(result | {"monitor": {"recall": 0.8}}) == "pelvis_speed"
+    assert best_simple_rule(result | {"monitor": {"recall": None}}) is None
+    falls = [trace([0, 0, 1, 2], 4)] * 5
+    assert lead_ratio(falls, 0.5, falls, 1.5) == {"lead_ratio": 2, "lead_ratio_interval": [2, 2]}
+
+
+def test_the_height_and_speed_rules_grow_as_the_robot_falls():
+    falling = frame(0.0, height=0.5)
+    falling.state[30:33] = 3.0, 4.0, -12.0
+    values = SimpleRules(load_system("g1"))(tabulate([falling], falling))
+    expected = {"horizontal": 5, "in space": 13, "downward": 12, "above the lower sole": -0.5}
+    assert {form: values[form][0] for form in expected} == expected
 
 
 def test_the_capture_point_of_a_rigid_robot_follows_its_velocity():

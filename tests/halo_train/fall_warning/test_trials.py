@@ -1,23 +1,31 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from halo_impact_detector import cli
-from halo_impact_detector.events import Frame
+from halo_impact_detector.common.errors import HaloError
 from halo_rom.model.bundle import load_bundle
+from halo_rom.monitor.fall.calibration import stored_calibration
+from halo_rom.monitor.fall.features import FallFeatures
 from halo_rom.monitor.monitor import Monitor
 from halo_sim.policy.loading import load_policy
 from halo_sim.simulation.loop import ClosedLoop
 from halo_sim.simulation.simulator import SimOptions
 from halo_sim.systems.system import load_system
 from halo_train.fall_warning import causes
-from halo_train.fall_warning.examples import trial_features
+from halo_train.fall_warning.examples import network_inputs
 from halo_train.fall_warning.fit import add_fall_warning
 from halo_train.fall_warning.rules import add_physical_rules
-from halo_train.fall_warning.scenarios import RoamingPushes
+from halo_train.fall_warning.scenarios import PushesAndShoves
+from halo_train.fall_warning.traces import CRITICAL, follow, monitor_traces
+from halo_train.fall_warning.warning import FallWarning, can_carry, with_fall_warning_of
+from halo_train.onnx_graph import Graph
 from halo_train.rollouts.scenarios import Pushes
 from halo_train.rollouts.simulate import Plan, run_trials
+from support.bundles import linear_bundle
+from support.events import plain_bundle
 
 
 def trials(name, scenario, count):
@@ -31,19 +39,49 @@ def push_test(capsys, *arguments):
     return json.loads(printed.out) if code == 0 else printed.err
 
 
-def test_training_sees_the_features_that_the_live_monitor_makes():
-    (trial,), bundle = trials("g1", Pushes(1.5, 900.0, 800.0), 1), load_bundle("g1")
-    monitor, live = Monitor(bundle), []
-    for event in trial.events():
-        if isinstance(event, Frame):
-            live.append(monitor.on_frame(event).fall_probability)
-        else:
-            monitor.on_touchdown(event)
-    known = np.flatnonzero(np.array(live) > 0)
-    features = trial_features(Monitor(bundle), trial, known)
-    odds = bundle.session("fall").run(None, {"features": features})[0][:, 0]
-    np.testing.assert_allclose(1 / (1 + np.exp(-odds)), np.array(live)[known], rtol=1e-3, atol=1e-7)
-    assert live[50] < 0.2 and live[-1] > 0.9
+@pytest.fixture(scope="module")
+def warned():
+    """The hopper's bundle, with a warning trained over two subjects."""
+    system = load_system("hopper")
+    subjects = [(system, load_policy(system))] * 2
+    return add_fall_warning(load_bundle("hopper"), subjects, trials=96, seed=1)
+
+
+def test_a_batch_gives_the_live_monitors_verdicts_with_gaps_and_bad_frames():
+    found, robot = trials("g1", Pushes(1.5, 1100.0, 500.0), 3), load_system("g1").robot
+    network = network_inputs(robot) | {"quiet": -2.0, "limit": 3.0, "features_version": 2}
+    size, graph = FallFeatures.named(network, robot.state_names).size, Graph()
+    odds = graph.op("MatMul", "features", np.random.default_rng(0).normal(0, 0.3, (size, 1)))
+    rules = {"tilt": {"quiet": 0.1, "limit": 0.9}, "capture": {"quiet": 0.2, "limit": 1.5}}
+    entry = {"method": "network", "rules": rules, "network": network, "raise": 1.0, "clear": 0.5}
+    warning = FallWarning(entry, graph.serialise({"features": size}, {"log_odds": (odds, 1)}))
+    bundle = warning.into(plain_bundle())
+    found[0].frames["state"][-25] = np.nan
+    found[1] = replace(found[1], frames=np.delete(found[1].frames, slice(-40, -20)))
+    batch = monitor_traces(bundle, robot, found)
+    for trial, ours, critical in zip(found, batch["monitor"], batch[CRITICAL], strict=True):
+        live = follow(Monitor(bundle), trial)
+        np.testing.assert_allclose(ours.scores, live[0], atol=1e-4)
+        assert critical.scores.tolist() == live[1].tolist()
+    assert any(0 < trace.scores.mean() < 1 for trace in batch[CRITICAL])
+
+
+def test_a_warning_is_carried_to_another_model_whole(warned):
+    robot, found = load_system("hopper").robot, trials("hopper", Pushes(2.0, 400.0), 2)
+    states = np.concatenate([trial.touchdowns["state"] for trial in found])
+    other = linear_bundle(
+        robot, np.random.default_rng(0).normal(states[0], 0.1, (200, len(states[0])))
+    )
+    carried = with_fall_warning_of(other, warned)
+    for trial in found:
+        before, after = (follow(Monitor(one), trial)[0] for one in (warned, carried))
+        assert before.tolist() == after.tolist()
+    kept, old = (stored_calibration(one).scores for one in (carried, warned))
+    assert kept == {name: scores for name, scores in old.items() if name != "roa_only"} != old
+    assert not can_carry(plain_bundle(), warned) and not can_carry(warned, other)
+    tied = warned.info.alarms.fall | {"network": {"features_version": 1}}
+    with pytest.raises(HaloError, match="apart from its own model"):
+        with_fall_warning_of(other, warned.updated({"alarms": {"fall": tied}}))
 
 
 @pytest.mark.parametrize(
@@ -62,29 +100,28 @@ def test_each_cause_fells_the_robot_after_its_onset(cause):
 
 def test_one_leg_motor_is_weak_from_the_onset_on():
     system = load_system("g1")
-    sim = ClosedLoop(system, load_policy(system), SimOptions(8)).sim
+    sim = ClosedLoop(system, load_policy(system), SimOptions(8, flaws=system.flaws)).sim
+    sound = [model.actuator_gainprm[:, 0].copy() for model in sim.physics.models]
     script = causes.WeakMotor(strength=(0.1, 0.1)).begin(sim)
     for offset, expected in ((-0.02, 0), (0.0, 1), (2.0, 1)):
         sim.physics.time[:] = script.onset + offset
         script.after_step(None)
-        for model in sim.physics.models:
-            strength = model.actuator_gainprm[:, 0] / sim.model.actuator_gainprm[:, 0]
-            weak = np.flatnonzero(strength != 1)
-            assert strength[weak] == pytest.approx([0.1] * expected)
-            assert {model.actuator(i).name for i in weak} <= set(system.robot.required_joints)
+        for model, gains in zip(sim.physics.models, sound, strict=True):
+            weak = model.actuator_gainprm[:, 0] != gains
+            assert model.actuator_gainprm[weak, 0] == pytest.approx(0.1 * gains[weak])
+            joints = {model.joint(joint).name for joint in model.actuator_trnid[weak, 0]}
+            assert len(joints) == expected and joints <= set(system.robot.required_joints)
 
 
 def test_a_shove_is_a_row_of_equal_pushes():
-    shoves = RoamingPushes(0.7, 50.0, first=(0.2, 0.3), shove_share=1.0)
+    shoves = PushesAndShoves(0.7, 50.0, first=(0.2, 0.3), shove_share=1.0)
     for trial in trials("g1", shoves, 2):
         assert len(trial.pushes) > 1 and (trial.pushes[:, 1:] == trial.pushes[0, 1:]).all()
         assert np.diff(trial.pushes[:, 0]) == pytest.approx(0.1)
 
 
-def test_a_trained_warning_is_tested_and_set_to_another_rate(tmp_path, capsys):
-    system = load_system("hopper")
-    bundle = add_fall_warning(load_bundle("hopper"), system, load_policy(system), trials=96, seed=1)
-    entry = bundle.manifest["alarms"]["fall"]
+def test_a_trained_warning_is_tested_and_set_to_another_rate(warned, tmp_path, capsys):
+    bundle, entry = warned, warned.info.alarms.fall
     assert entry["method"] == "network"
     assert entry["false_alarm_rate"] == 1 / (entry["calibration_size"] + 1)
     bundle.save(tmp_path)
@@ -93,13 +130,19 @@ def test_a_trained_warning_is_tested_and_set_to_another_rate(tmp_path, capsys):
     )
     assert result["monitor"]["recall"] > 0.9 and result["monitor"]["false_alarm_rate"] < 0.5
     assert result["monitor"]["median_lead_s"] > 0.1
-    assert {"tilt", "capture_point", "roa_only"} < set(result)
+    assert {"tilt", "height", "pelvis_speed", "capture_point", "roa_only"} < set(result)
     saved = load_bundle(tmp_path)
     assert saved.attachment("push_test") == result
     assert (
         saved.manifest["alarms"]["fall"]["raise"] == result["monitor"]["threshold"] < entry["raise"]
     )
     assert "more trials" in push_test(capsys, "--model", tmp_path, "--false-alarm-rate", 0.001)
+
+
+def test_scores_of_another_policy_are_not_saved(warned, tmp_path, capsys):
+    warned.updated({"policy": {"digest": "another"}}).save(tmp_path)
+    assert "Leave out --save" in push_test(capsys, "--model", tmp_path, "--save")
+    assert load_bundle(tmp_path).attachment("push_test") is None
 
 
 def test_a_bundle_without_a_calibration_is_tested_as_it_is(tmp_path, capsys):

@@ -10,6 +10,39 @@ from halo_sim.systems.system import System
 
 CAPTURE_FORMS = ("centre of mass", "base", "centre of mass, nearer foot")
 """Whose capture point is taken. It is measured from the stance foot unless the name says more."""
+HEIGHT_FORMS = ("above the lower sole", "above the stance foot")
+SPEED_FORMS = ("horizontal", "in space", "downward")
+SIMPLE_RULES = {
+    "tilt": ("tilt",),
+    "height": HEIGHT_FORMS,
+    "pelvis_speed": SPEED_FORMS,
+    "capture_point": CAPTURE_FORMS,
+}
+"""Each rule's forms. Calibration keeps the one that does best."""
+
+
+class SimpleRules:
+    """Reads every form of every simple rule off frames. Each grows as the robot falls."""
+
+    def __init__(self, system: System) -> None:
+        self._capture, robot = CapturePoints(system), system.robot
+        along = (robot.gap or {}).get("from_foot") or ()
+        names = [f"{name}.velocity" for name in along[:1]]
+        self._floating = robot.gap is None
+        if self._floating:
+            names = [f"base.linear_velocity.{axis}" for axis in "xyz"]
+        self._velocity = [robot.state_names.index(name) for name in names]
+
+    def __call__(self, frames: Array) -> dict[str, Array]:
+        """Return the (N,) values of each form, for a table of frames."""
+        velocity = frames["state"][:, self._velocity]
+        heights = [-frames["height"]] * len(HEIGHT_FORMS)
+        speeds = [np.linalg.norm(velocity[:, :2], axis=1)] * len(SPEED_FORMS)
+        if self._floating:
+            heights[1] = -frames["state"][:, 2]
+            speeds[1:] = np.linalg.norm(velocity, axis=1), -velocity[:, 2]
+        forms = dict(zip(HEIGHT_FORMS + SPEED_FORMS, heights + speeds, strict=True))
+        return {"tilt": frames["tilt"]} | forms | self._capture(frames)
 
 
 class CapturePoints:

@@ -1,32 +1,38 @@
 """Calibrates the monitor and every baseline on one set of held-out pushes."""
 
-from collections.abc import Sequence
-
 from halo_impact_detector.common.errors import HaloError
-from halo_impact_detector.common.progress import Progress, silent
 from halo_rom.model.bundle import Bundle
 from halo_rom.monitor.fall.calibration import Calibration
 from halo_sim.policy.loading import Policy
 from halo_sim.systems.system import System
 from halo_train.data.push_limit import find_push_limit
-from halo_train.fall_warning.baselines import CAPTURE_FORMS
-from halo_train.fall_warning.scores import score
-from halo_train.fall_warning.traces import baseline_traces, disturbed, monitor_traces
+from halo_train.fall_warning.baselines import SIMPLE_RULES
+from halo_train.fall_warning.scores import FULL_RECALL, score
+from halo_train.fall_warning.traces import Traces
+from halo_train.fall_warning.warning import REGION_RULE
 from halo_train.recipe import load_recipe
-from halo_train.rollouts.record import Trial
 from halo_train.rollouts.shards import Runner
 from halo_train.rollouts.simulate import Plan
 
 CALIBRATION = "Calibration pushes"
-_FORM_RATE = 0.01
-"""The false-alarm rate at which the capture point's best form is chosen."""
+USUAL_RATE = 0.01
+"""The false-alarm rate unless another is asked for. Each rule's best form is chosen at it."""
 
 
-def push_limit(bundle: Bundle, system: System, policy: Policy, seed: int, runner: Runner) -> float:
-    """Return the bundle's push level in N, or find it if the bundle records none."""
+def push_limit(
+    bundle: Bundle | None, system: System, policy: Policy, seed: int, runner: Runner
+) -> float:
+    """Return a policy's push level in N. It is found by trial unless the bundle records it."""
+    known = []
+    if bundle is not None:
+        built, inputs = bundle.info.simulated, bundle.info.data.get("inputs", ())
+        if built is None or built.digest == policy.digest:
+            known.append(bundle.info.push_limit)
+        own = (one for one in inputs if (one.get("policy") or {}).get("digest") == policy.digest)
+        known[:0] = [one.get("push_limit") for one in own]
+    limit = next(filter(None, known), None)
     recipe = load_recipe(system.robot.name)
-    known = bundle.manifest.get("gait", {}).get("push_limit")
-    return float(known or find_push_limit(system, policy, recipe, seed, runner))
+    return float(limit or find_push_limit(system, policy, recipe, seed, runner))
 
 
 def push_plan(name: str, system: System, limit: float, count: int) -> Plan:
@@ -34,25 +40,21 @@ def push_plan(name: str, system: System, limit: float, count: int) -> Plan:
     return Plan(name, load_recipe(system.robot.name).single_push(limit), count, frames=True)
 
 
-def calibrate(
-    bundle: Bundle, system: System, trials: Sequence[Trial], progress: Progress = silent
-) -> Calibration:
-    """Return the peaks of the survived trials. Of the capture point, the best form's are kept."""
-    trials = disturbed(trials)
-    survived = [trial for trial in trials if not trial.fell]
+def calibrate(traces: Traces) -> Calibration:
+    """Return the peaks of the survived trials. Of each simple rule, the best form's are kept."""
+    peaks = {name: [t.peak for t in found if not t.fell] for name, found in traces.items()}
+    survived = len(peaks["monitor"])
     if not survived:
         raise HaloError(
-            f"None of {len(trials)} calibration pushes was survived, so no false-alarm rate can be "
-            "set. Use more trials, and check that the policy is the one the bundle was made for."
+            f"None of {len(traces['monitor'])} calibration pushes was survived, so no false-alarm "
+            "rate can be set. Use more trials, and check with `halo run` that the policy walks."
         )
-    traces = baseline_traces(bundle, system, trials)
-    traces["monitor"] = monitor_traces(bundle, survived, progress)["monitor"]
-    peaks = {name: [t.peak for t in found if not t.fell] for name, found in traces.items()}
-    every = Calibration(len(survived), peaks)
+    every = Calibration(survived, peaks)
 
-    def merit(form: str) -> float:
-        figures = score(traces[form], every.threshold(form, max(_FORM_RATE, every.lowest_rate)))
-        return float((figures["recall"] or 0) * (figures["median_lead_s"] or 0))
+    def merit(form: str) -> tuple[bool, float]:
+        figures = score(traces[form], every.threshold(form, max(USUAL_RATE, every.lowest_rate)))
+        recall = figures["recall"] or 0
+        return recall >= FULL_RECALL, recall * (figures["median_lead_s"] or 0)
 
-    kept = ("monitor", "tilt", "roa_only", max(CAPTURE_FORMS, key=merit))
-    return Calibration(len(survived), {name: peaks[name] for name in kept})
+    kept = ["monitor", REGION_RULE, *(max(forms, key=merit) for forms in SIMPLE_RULES.values())]
+    return Calibration(survived, {name: peaks[name] for name in kept if name in peaks})

@@ -7,8 +7,6 @@ import mujoco
 import numpy as np
 
 from halo_impact_detector.common.errors import HaloError, unknown
-from halo_sim.simulation.physics import Physics
-from halo_sim.simulation.scene import build_spec
 from halo_sim.simulation.sensors import Truth
 from halo_sim.simulation.simulator import Simulator
 from halo_sim.systems.system import System
@@ -28,9 +26,9 @@ class _Fault(Scenario):
 
         def after_step(truth: Truth) -> None:
             since = sim.physics.time - onset
-            for robot in np.flatnonzero(np.abs(since) < period / 2):
+            for robot in np.flatnonzero((np.abs(since) < period / 2) & ~sim.paused):
                 sim.physics.models[robot] = copy.copy(sound[robot])
-                self._spoil(sim.physics.models[robot], sim)
+                self._spoil(sim, robot)
             for robot in np.flatnonzero(since >= lasts):
                 sim.physics.models[robot] = sound[robot]
 
@@ -39,7 +37,7 @@ class _Fault(Scenario):
     def _duration(self, sim: Simulator) -> np.ndarray:
         return np.full(sim.count, np.inf)
 
-    def _spoil(self, model: mujoco.MjModel, sim: Simulator) -> None:
+    def _spoil(self, sim: Simulator, robot: int) -> None:
         raise NotImplementedError
 
 
@@ -54,8 +52,11 @@ class Slip(_Fault):
     def _duration(self, sim: Simulator) -> np.ndarray:
         return sim.rng.uniform(*self.crossing, sim.count)
 
-    def _spoil(self, model: mujoco.MjModel, sim: Simulator) -> None:
-        model.geom("floor").friction[0] = sim.rng.uniform(*self.friction)
+    def _spoil(self, sim: Simulator, robot: int) -> None:
+        model, friction = sim.physics.models[robot], sim.rng.uniform(*self.friction)
+        floor = model.geom("floor")
+        pairs = (model.pair_geom1 == floor.id) | (model.pair_geom2 == floor.id)
+        floor.friction[0] = model.pair_friction[pairs, :2] = friction
 
 
 @dataclass(frozen=True)
@@ -65,11 +66,10 @@ class WeakMotor(_Fault):
     strength: tuple[float, float] = (0.0, 0.2)
     """The share of its torque that is left."""
 
-    def _spoil(self, model: mujoco.MjModel, sim: Simulator) -> None:
+    def _spoil(self, sim: Simulator, robot: int) -> None:
         legs = [name for name in sim.system.robot.required_joints if name in sim.layout.joint_names]
-        motor, left = model.actuator(str(sim.rng.choice(legs))), sim.rng.uniform(*self.strength)
-        motor.gainprm[:] *= left
-        motor.biasprm[:] *= left
+        joint = sim.system.robot.joint_names.index(str(sim.rng.choice(legs)))
+        sim.weaken_motor(robot, joint, sim.rng.uniform(*self.strength))
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,8 @@ class Payload(_Fault):
     reach: float = 0.2
     """The largest offset along each horizontal axis, m."""
 
-    def _spoil(self, model: mujoco.MjModel, sim: Simulator) -> None:
+    def _spoil(self, sim: Simulator, robot: int) -> None:
+        model = sim.physics.models[robot]
         body = model.body(sim.system.push_body)
         load = sim.rng.uniform(*self.mass) * model.body_mass.sum()
         body.ipos[:2] += sim.rng.uniform(-self.reach, self.reach, 2) * load / (body.mass + load)
@@ -105,22 +106,18 @@ class Trip(Scenario):
 
     def begin(self, sim: Simulator) -> Script:
         """Rebuild the scene with a bar of its own for each robot."""
-        spec = build_spec(sim.system, sim.layout)
-        spec.option.timestep = sim.model.opt.timestep
         size, box = [0.025, 10.0, self.height[1]], mujoco.mjtGeom.mjGEOM_BOX
-        spec.worldbody.add_body(name="bar").add_geom(type=box, size=size, conaffinity=0xFFFF)
-        model, distance = spec.compile(), sim.rng.uniform(*self.distance, sim.count)
-        physics = Physics(model, sim.count)
-        physics.state[:] = sim.physics.state
+        bar = {"type": box, "size": size, "conaffinity": 0xFFFF}
+        sim.furnish(lambda spec: spec.worldbody.add_body(name="bar").add_geom(**bar))
+        distance, models = sim.rng.uniform(*self.distance, sim.count), sim.physics.models
         for robot, height in enumerate(sim.rng.uniform(*self.height, sim.count)):
-            physics.models[robot] = copy.copy(model)
-            physics.models[robot].body("bar").pos[:] = distance[robot], 0, height - size[2]
-        sim.physics = physics
+            models[robot] = copy.copy(models[robot])
+            models[robot].body("bar").pos[:] = distance[robot], 0, height - size[2]
         onset, end = np.full(sim.count, np.nan), np.full(sim.count, self.patience)
 
         def after_step(truth: Truth) -> None:
             met = np.isnan(onset) & (truth.feet[:, -1, :, 0].max(axis=1) + self.toe > distance)
-            onset[met] = physics.time[met] - sim.layout.control_period
+            onset[met] = sim.physics.time[met] - sim.layout.control_period
             end[met] = onset[met] + self.seconds
 
         return Script(end, onset, after_step=after_step)

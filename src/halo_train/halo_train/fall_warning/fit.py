@@ -1,89 +1,128 @@
-"""Adds a trained and calibrated fall warning to a bundle."""
+"""Trains and calibrates one fall warning, for one policy or for several."""
 
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
+from halo_impact_detector.common.errors import HaloError
 from halo_rom.model.bundle import Bundle
-from halo_rom.monitor.fall.calibration import calibrated
-from halo_rom.monitor.fall.features import FEATURES_VERSION, FallFeatures
+from halo_rom.monitor.fall.features import FEATURES_VERSION
+from halo_rom.monitor.fall.rules import FallSigns
 from halo_sim.policy.loading import Policy
 from halo_sim.systems.system import System
-from halo_train.fall_warning.calibration import CALIBRATION, calibrate, push_limit, push_plan
-from halo_train.fall_warning.examples import make_examples
+from halo_train.fall_warning.batch_alarm import BatchAlarm
+from halo_train.fall_warning.calibration import (
+    CALIBRATION,
+    USUAL_RATE,
+    calibrate,
+    push_limit,
+    push_plan,
+)
+from halo_train.fall_warning.examples import make_examples, network_inputs
 from halo_train.fall_warning.network import train_network
-from halo_train.fall_warning.rules import add_physical_rules, fit_rules
-from halo_train.fall_warning.scenarios import RoamingPushes
+from halo_train.fall_warning.rules import fit_rules, median_height
+from halo_train.fall_warning.scenarios import training_pushes
+from halo_train.fall_warning.traces import Traces, baseline_traces, disturbed, warning_traces
+from halo_train.fall_warning.warning import FallWarning
 from halo_train.recipe import load_recipe
-from halo_train.rollouts.scenarios import Pushes
+from halo_train.rollouts.record import Trial
 from halo_train.rollouts.shards import Runner
 from halo_train.rollouts.simulate import Plan, run_trials
 
-VARIANTS = ("full", "no-latent", "rules")
-"""The whole warning, a network that is blind to the latent model, and no network."""
 _NETWORK_SCALE = {"quiet": -2.0, "limit": 3.0}
 """The log-odds that score 0 and 1. They weigh the network against the rules."""
 _FEWEST_FALLS = 10
-_SHARES = (0.25, 0.25)
-"""Of the trials, those that train under usual and under varied conditions. The rest calibrate."""
 
 
-def training_plans(system: System, limit: float, trials: int) -> list[Plan]:
-    """Return pushes as in a push test, and pushes with other commands, bodies, floors and noise."""
-    usual, varied = (max(1, round(share * trials)) for share in _SHARES)
-    # Each robot is pushed until it falls, which saves the time that a new one takes to settle.
-    settled = load_recipe(system.robot.name).push_interval[0]
-    pushes: dict[str, Any] = {"limit": limit, "least": 0.1 * limit, "count": 3}
-    pushes |= {"first": (0.7 * settled, 1.05 * settled), "interval": (settled, 1.2 * settled)}
-    pushes |= {"seconds": 1.2 * settled}
-    return [
-        Plan("Training pushes", Pushes(**pushes), usual, frames=True),
-        Plan("Varied training pushes", RoamingPushes(**pushes), varied, frames=True),
-    ]
+def train_fall_warning(
+    subjects: Sequence[tuple[System, Policy]],
+    *,
+    trials: int,
+    false_alarm_rate: float = USUAL_RATE,
+    seed: int = 0,
+    runner: Runner | None = None,
+    bundle: Bundle | None = None,
+) -> FallWarning:
+    """Return a fall network, physical rules and their joint threshold.
+
+    Args:
+        subjects: what to simulate, and what drives it. The robots must have the same legs.
+        trials: how many to simulate, in equal parts for each subject. Half train, half calibrate.
+        false_alarm_rate: the share of survived pushes that may give CRITICAL. If the trials are
+            too few to vouch for it, the entry records the lowest rate that they can.
+        seed: of the trials and the training.
+        runner: runs and caches the trials.
+        bundle: changes nothing in the warning. Its record of push levels saves finding them, and
+            its V/c* is calibrated beside the simple rules, for push tests.
+    """
+    runner, robot = runner or Runner(), subjects[0][0].robot
+    limits = [push_limit(bundle, *subject, seed, runner) for subject in subjects]
+    pushed = _Pushed(subjects, limits, max(1, trials // (2 * len(subjects))), seed, runner)
+    warning, height = _fitted(pushed, network_inputs(robot), FallSigns(robot.state_names).names)
+    traces: Traces = {}
+    for system, held_out in pushed.run(training=False):
+        alarm = BatchAlarm(warning, system.robot.state_names, height)
+        found = warning_traces(lambda trial: alarm(trial.frames), held_out)  # noqa: B023
+        for name, more in (found | baseline_traces(bundle, system, held_out)).items():
+            traces.setdefault(name, []).extend(more)
+    calibration = calibrate(traces)
+    levels = calibration.levels(max(false_alarm_rate, calibration.lowest_rate))
+    return replace(warning, entry=warning.entry | levels, calibration=calibration)
 
 
 def add_fall_warning(
     bundle: Bundle,
-    system: System,
-    policy: Policy,
-    *,
-    trials: int,
-    false_alarm_rate: float = 0.01,
-    seed: int = 0,
-    runner: Runner | None = None,
-    variant: str = "full",
+    subjects: Sequence[tuple[System, Policy]] | System,
+    policy: Policy | None = None,
+    **options: Any,
 ) -> Bundle:
-    """Return the bundle with a fall network, physical rules and their joint threshold.
+    """Return the bundle with a new warning. `options` are those of `train_fall_warning`."""
+    if isinstance(subjects, System):
+        assert policy is not None
+        subjects = [(subjects, policy)]
+    return train_fall_warning(subjects, bundle=bundle, **options).into(bundle)
 
-    Args:
-        bundle: a latent model of this policy.
-        system: what to simulate.
-        policy: what drives it.
-        trials: how many to simulate. Half train, and half calibrate.
-        false_alarm_rate: the share of survived pushes that may give CRITICAL. If the trials are
-            too few to vouch for it, the manifest records the lowest rate that they can.
-        seed: of the trials and the training.
-        runner: runs and caches the trials.
-        variant: one of `VARIANTS`, for an ablation.
-    """
-    runner = runner or Runner()
-    limit = push_limit(bundle, system, policy, seed, runner)
-    plans = training_plans(system, limit, trials)
-    training = [trial for plan in plans for trial in run_trials(system, policy, plan, seed, runner)]
-    examples = make_examples(bundle, training, seed, runner.progress)
-    falls = sum(trial.fell for trial in training)
+
+@dataclass(frozen=True)
+class _Pushed:
+    """Each subject's share of the trials, simulated when its turn comes."""
+
+    subjects: Sequence[tuple[System, Policy]]
+    limits: Sequence[float]
+    count: int
+    seed: int
+    runner: Runner
+
+    def run(self, *, training: bool) -> Iterator[tuple[System, list[Trial]]]:
+        for index, (system, policy) in enumerate(self.subjects):
+            recipe, limit = load_recipe(system.robot.name), self.limits[index]
+            plan = push_plan(CALIBRATION, system, limit, self.count)
+            if training:
+                pushes = training_pushes(limit, recipe.push_interval[0])
+                plan = Plan("Training pushes", pushes, self.count, frames=True)
+            name = f"{plan.name}, policy {index + 1}" if index else plan.name
+            plan = replace(plan, name=name, timestep=recipe.timestep)
+            yield system, disturbed(run_trials(system, policy, plan, self.seed, self.runner))
+
+
+def _fitted(
+    pushed: _Pushed, inputs: dict[str, Any], signs: Sequence[str]
+) -> tuple[FallWarning, float]:
+    """Return the warning before its calibration, and the base's usual height."""
+    groups = ((system.robot, trials) for system, trials in pushed.run(training=True))
+    examples = make_examples(inputs, groups, pushed.seed)
+    if examples is None or not len(examples.quiet):
+        raise HaloError(
+            "No robot stayed up long enough to be pushed, so no fall warning can be trained. "
+            "Check with `halo run` that the policy walks."
+        )
+    falls = int(examples.fell.sum())
     entry: dict[str, Any] = {"method": "calibrated rules", "raise": 1.0, "clear": 0.5}
-    entry |= {"training_trials": len(training), "training_falls": falls, "seed": seed}
-    bundle, files = add_physical_rules(bundle, ()), {}
-    if not len(examples.quiet):
-        return bundle
-    entry["rules"] = fit_rules(bundle, examples.quiet, examples.recoveries)
-    if falls >= _FEWEST_FALLS and variant != "rules":
-        blind = FallFeatures(bundle).step_size if variant == "no-latent" else 0
-        files["fall.onnx"] = train_network(examples, seed, blind=blind, progress=runner.progress)
-        network = _NETWORK_SCALE | {"features_version": FEATURES_VERSION}
-        entry |= {"method": "network", "network": network}
-    bundle = bundle.updated({"alarms": {"fall": entry}, "gait": {"push_limit": limit}}, files)
-    plan = push_plan(CALIBRATION, system, limit, max(1, trials - len(training)))
-    del training, examples
-    held_out = run_trials(system, policy, plan, seed, runner)
-    calibration = calibrate(bundle, system, held_out, runner.progress)
-    return calibrated(bundle, calibration, max(false_alarm_rate, calibration.lowest_rate))
+    entry |= {"training_trials": pushed.count * len(pushed.subjects), "training_falls": falls}
+    entry |= {"seed": pushed.seed, "rules": fit_rules(signs, examples.quiet, examples.recoveries)}
+    network = None
+    if falls >= _FEWEST_FALLS:
+        network = train_network(examples, pushed.seed, pushed.runner.progress)
+        described = _NETWORK_SCALE | {"features_version": FEATURES_VERSION} | inputs
+        entry |= {"method": "network", "network": described}
+    return FallWarning(entry, network), median_height(signs, examples.quiet)

@@ -18,15 +18,9 @@ _INPUT_LIMIT = 5.0
 _SIGN_WEIGHT = 0.3
 
 
-def train_network(
-    examples: Examples, seed: int, *, blind: int = 0, progress: Progress = silent
-) -> bytes:
-    """Return an ONNX model from "features" to the log-odds of a fall.
-
-    The last `blind` features are hidden from it, which is how an ablation is made.
-    """
+def train_network(examples: Examples, seed: int, progress: Progress = silent) -> bytes:
+    """Return an ONNX model from "features" to the log-odds of a fall."""
     mean, gain = _standardiser(examples.features)
-    gain[len(gain) - blind :] = 0
     inputs = torch.from_numpy(examples.features - mean).mul_(torch.from_numpy(gain))
     inputs.clamp_(-_INPUT_LIMIT, _INPUT_LIMIT)
     sign_mean, sign_gain = _standardiser(examples.signs_ahead)

@@ -1,63 +1,24 @@
-"""The disturbances and commands that the fall network learns from."""
+"""The disturbances that the fall network learns from."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from halo_impact_detector.common.arrays import Array
 from halo_sim.simulation.pushes import random_forces
-from halo_sim.simulation.sensors import Truth
 from halo_sim.simulation.simulator import PUSH_DURATION, Simulator
-from halo_train.rollouts.scenarios import Pushes, Scenario, Script
-
-_COMMAND_RANGE = np.array([[-0.4, -0.3, -0.8], [0.9, 0.3, 0.8]])
-"""Forward and leftward m/s, and yaw rad/s."""
-_STANDING_SHARE = 0.2
-_FIRST_COMMAND = 0.85
-"""Seconds under the usual command. A random start is on one leg, and must be walked out of."""
-
-
-def _steer(sim: Simulator, robots: Array) -> None:
-    """Give robots new commands: to stand, or to walk, sidestep and turn in any mix."""
-    if len(sim.system.robot.feet) == 2:
-        shape = (len(robots), 3)
-        command = sim.rng.uniform(_COMMAND_RANGE[0], _COMMAND_RANGE[1], shape) * (
-            sim.rng.random(shape) < [0.8, 0.4, 0.5]
-        )
-        sim.command[robots] = command * (sim.rng.random((len(robots), 1)) > _STANDING_SHARE)
-
-
-def steer_now_and_then(sim: Simulator, seconds: float) -> None:
-    """Call it each control period, to change each robot's command about every `seconds`."""
-    period, waited = sim.layout.control_period, sim.physics.time - _FIRST_COMMAND
-    due = (waited < period) | (sim.rng.random(sim.count) < period / seconds)
-    _steer(sim, np.flatnonzero(due & (waited >= 0)))
+from halo_train.rollouts.scenarios import Pushes, Script
 
 
 @dataclass(frozen=True)
-class Roaming(Scenario):
-    """Standing, walking, turning and sudden changes of speed, with no disturbance."""
+class PushesAndShoves(Pushes):
+    """Pushes, of which some are long, weak shoves. Those give slow falls."""
 
-    command_seconds: float = 4.0
-
-    def begin(self, sim: Simulator) -> Script:
-        """Keep changing the commands."""
-        return Script(
-            end=np.full(sim.count, self.seconds),
-            after_step=lambda truth: steer_now_and_then(sim, self.command_seconds),
-        )
-
-
-@dataclass(frozen=True)
-class RoamingPushes(Pushes):
-    """Pushes under changing commands. Some are long, weak shoves, which give slow falls."""
-
-    shove_share: float = 0.4
+    shove_share: float = 0.2
     longest_shove: int = 10
     """In push durations."""
 
     def begin(self, sim: Simulator) -> Script:
-        """Draw the commands and the pushes. A shove is a row of pushes, back to back."""
+        """Draw the pushes. A shove is a row of pushes, back to back."""
         rng, script = sim.rng, super().begin(sim)
         assert script.pushes is not None
         shape = script.pushes.shape[:2]
@@ -73,8 +34,14 @@ class RoamingPushes(Pushes):
         starts = np.round(script.pushes[..., :1] / period) * period + 1e-4
         times = np.where(parts < lengths[..., None], starts + PUSH_DURATION * parts, np.inf)
         rows = np.concatenate([times[..., None], forces.repeat(len(parts), axis=2)], axis=-1)
+        end = script.end + (lengths[:, -1] - 1) * PUSH_DURATION
+        return Script(end, starts[:, 0, 0], rows.reshape(sim.count, -1, 4))
 
-        def after_step(truth: Truth) -> None:
-            steer_now_and_then(sim, 3.0)
 
-        return Script(script.end + 0.5, starts[:, 0, 0], rows.reshape(sim.count, -1, 4), after_step)
+def training_pushes(limit: float, settled: float) -> PushesAndShoves:
+    """Return pushes of up to `limit` N, for a robot that takes `settled` seconds to recover.
+
+    Each robot is pushed until it falls, which saves the time that a new one takes to settle.
+    """
+    first, interval = (0.7 * settled, 1.2 * settled), (settled, 1.2 * settled)
+    return PushesAndShoves(1.2 * settled, limit, 0.15 * limit, first, 3, interval)

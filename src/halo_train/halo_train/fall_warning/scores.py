@@ -10,6 +10,9 @@ from halo_impact_detector.common.arrays import Array
 from halo_train.fall_warning.traces import Trace
 from halo_train.intervals import rate
 
+FULL_RECALL = 0.99
+"""A rule with this recall is as good as any warning at flagging falls."""
+_RESAMPLES = 1000
 _CURVE_RATES = (0.0, 0.002, 0.005, 0.01, 0.02, 0.03, 0.05, 0.075, 0.1, 0.15, 0.2, 0.3, 0.5)
 
 
@@ -36,6 +39,19 @@ def curve(traces: Sequence[Trace]) -> dict[str, list[float]]:
             result["recall"].append(float(np.mean(~np.isnan(leads))))
             result["median_lead_s"].append(_median(leads[~np.isnan(leads)]))
     return result
+
+
+def lead_ratio(
+    ours: Sequence[Trace], our_threshold: float, theirs: Sequence[Trace], their_threshold: float
+) -> dict[str, Any]:
+    """Return the ratio of two methods' median leads, with a bootstrap interval over the falls."""
+    leads = np.array([_leads(ours, our_threshold), _leads(theirs, their_threshold)])
+    count = leads.shape[1]
+    drawn = leads[:, np.random.default_rng(0).integers(count, size=(_RESAMPLES, count))]
+    drawn = drawn[:, ~np.isnan(drawn).all(axis=2).any(axis=0)]
+    interval = np.quantile(np.divide(*np.nanmedian(drawn, axis=2)), [0.025, 0.975]).tolist()
+    ratio = float(np.divide(*np.nanmedian(leads, axis=1)))
+    return {"lead_ratio": ratio, "lead_ratio_interval": interval}
 
 
 def _leads(traces: Sequence[Trace], threshold: float) -> Array:

@@ -1,18 +1,25 @@
 """What each method of warning made of each trial, over time."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from halo_impact_detector.common.arrays import Array
-from halo_impact_detector.common.progress import Progress, silent
-from halo_impact_detector.events import Frame
+from halo_impact_detector.events import Frame, Touchdown
+from halo_impact_detector.robots.robot import Robot
 from halo_rom.model.bundle import Bundle
+from halo_rom.model.region import Region
+from halo_rom.monitor.fall.network import needs_latent_model
+from halo_rom.monitor.fall.rules import usual_height
+from halo_rom.monitor.judgement import Judge
 from halo_rom.monitor.monitor import Monitor
 from halo_rom.monitor.status import Level
 from halo_sim.systems.system import System
-from halo_train.fall_warning.baselines import CapturePoints
+from halo_train.fall_warning.baselines import SimpleRules
+from halo_train.fall_warning.batch_alarm import BatchAlarm
+from halo_train.fall_warning.warning import REGION_RULE, FallWarning
 from halo_train.rollouts.record import Trial
 
 CRITICAL = "critical"
@@ -47,47 +54,68 @@ class Trace:
         return float(self.fall_time - raised[0]) if len(raised) else np.nan
 
 
+Traces = dict[str, list[Trace]]
+"""For each method, one trace a trial."""
+
+
 def disturbed(trials: Sequence[Trial]) -> list[Trial]:
     """Return the trials that lasted until their disturbance."""
     return [trial for trial in trials if trial.onset < trial.end and len(trial.frames)]
 
 
-def monitor_traces(
-    bundle: Bundle, trials: Sequence[Trial], progress: Progress = silent
-) -> dict[str, list[Trace]]:
-    """Run the live monitor over each trial."""
-    monitor = Monitor(bundle, horizon=1)
-    traces: dict[str, list[Trace]] = {"monitor": [], CRITICAL: []}
-    for done, trial in enumerate(trials, 1):
-        monitor.reset()
-        scores, critical = [], []
-        for event in trial.events():
-            if isinstance(event, Frame):
-                critical.append(monitor.on_frame(event).level == Level.CRITICAL)
-                scores.append(monitor.fall_score)
-            else:
-                monitor.on_touchdown(event)
-        for name, values in (("monitor", scores), (CRITICAL, critical)):
-            traces[name].append(_trace(trial, trial.frames["time"], np.array(values, float)))
-        progress("Monitoring the trials", done, len(trials))
-    return traces
-
-
-def baseline_traces(
-    bundle: Bundle, system: System, trials: Sequence[Trial]
-) -> dict[str, list[Trace]]:
-    """Return the traces of "tilt", "roa_only" and each form of the capture point."""
-    capture = CapturePoints(system)
-    traces: dict[str, list[Trace]] = {}
+def warning_traces(
+    alarm: Callable[[Trial], tuple[Array, Array]], trials: Sequence[Trial]
+) -> Traces:
+    """Return the traces "monitor" and `CRITICAL`, given what makes them of one trial."""
+    traces: Traces = {"monitor": [], CRITICAL: []}
     for trial in trials:
-        frames, steps = trial.frames, trial.touchdowns
-        for name, values in ({"tilt": frames["tilt"]} | capture(frames)).items():
-            traces.setdefault(name, []).append(_trace(trial, frames["time"], values))
-        values = bundle.region.value(bundle.encode(steps["state"], steps["foot"]))
-        ratios = values / (bundle.region.c_star or 1.0)
-        traces.setdefault("roa_only", []).append(_trace(trial, steps["detected_at"], ratios))
+        for name, values in zip(traces, alarm(trial), strict=True):
+            traces[name].append(_trace(trial, trial.frames["time"], values))
     return traces
+
+
+def monitor_traces(bundle: Bundle, robot: Robot, trials: Sequence[Trial]) -> Traces:
+    """Return what a monitor of the bundle makes of a robot's trials."""
+    monitor, warning = Monitor(bundle.for_robot(robot), horizon=1), FallWarning.of(bundle)
+    if needs_latent_model(warning.entry):
+        return warning_traces(partial(follow, monitor), trials)
+    alarm = BatchAlarm(warning, robot.state_names, usual_height(bundle))
+    return warning_traces(lambda trial: alarm(trial.frames), trials)
+
+
+def follow(monitor: Monitor, trial: Trial) -> tuple[Array, Array]:
+    """Return a live monitor's score at each frame, and whether it reads CRITICAL."""
+    monitor.reset()
+    scores, critical = [], []
+    for event in trial.events():
+        if isinstance(event, Frame):
+            critical.append(monitor.on_frame(event).level == Level.CRITICAL)
+            scores.append(monitor.fall_score)
+        else:
+            monitor.on_touchdown(event)
+    return np.array(scores), np.array(critical)
+
+
+def baseline_traces(bundle: Bundle | None, system: System, trials: Sequence[Trial]) -> Traces:
+    """Return the traces of each form of each simple rule, and with a bundle those of V/c*."""
+    rules = SimpleRules(system)
+    traces: Traces = {}
+    for trial in trials:
+        for name, values in rules(trial.frames).items():
+            traces.setdefault(name, []).append(_trace(trial, trial.frames["time"], values))
+    if bundle is not None:
+        judge = Judge(bundle.for_robot(system.robot), horizon=1)
+        traces[REGION_RULE] = [_region_trace(judge, bundle.region, trial) for trial in trials]
+    return traces
+
+
+def _region_trace(judge: Judge, region: Region, trial: Trial) -> Trace:
+    judge.forget()
+    steps = replace(trial, frames=trial.frames[:0]).events()
+    values = [region.value(judge(step).latent) for step in steps if isinstance(step, Touchdown)]
+    ratios = np.array(values) / (region.c_star or 1.0)
+    return _trace(trial, trial.touchdowns["detected_at"], ratios)
 
 
 def _trace(trial: Trial, times: Array, scores: Array) -> Trace:
-    return Trace(times, scores, trial.onset, trial.fall_time)
+    return Trace(times, scores.astype(float), trial.onset, trial.fall_time)

@@ -1,4 +1,4 @@
-"""Score the fall warning against tilt, capture point and the region, on fresh trials."""
+"""Score the fall warning against simple rules and the region, on fresh trials."""
 
 import argparse
 from typing import Any
@@ -42,14 +42,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> dict[str, Any]:
     """Test, and print one line a method."""
     from halo_rom.model.bundle import bundle_folder, load_bundle
+    from halo_train.data.subject import require_own_policy
     from halo_train.fall_warning.push_test import METHODS, push_test
+    from halo_train.fall_warning.wording import headline
 
     if args.save and args.cause != "push":
         raise HaloError("A bundle keeps the scores of pushes alone. Leave out --save or --cause.")
     system, policy = system_from_arguments(args)
     source = args.model or system.name
+    bundle = load_bundle(source, system.robot)
+    if args.save:
+        require_own_policy(bundle, policy)
     result, bundle = push_test(
-        load_bundle(source, system.robot),
+        bundle,
         system,
         policy,
         trials=args.trials,
@@ -58,6 +63,7 @@ def run(args: argparse.Namespace) -> dict[str, Any]:
         false_alarm_rate=args.false_alarm_rate,
         runner=arguments.runner_from_arguments(args),
     )
+    print(headline(result))
     print(
         f"{result['falls']} falls and {result['survived']} survived trials, cause: {args.cause}. "
         f"Thresholds for {100 * result['baseline_false_alarm_rate']:.3g}% false alarms, "

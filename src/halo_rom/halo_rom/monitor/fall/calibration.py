@@ -6,6 +6,7 @@ from typing import Any
 
 from halo_impact_detector.common.errors import HaloError
 from halo_rom.model.bundle import Bundle
+from halo_rom.monitor.fall.rules import fall_entry
 
 ATTACHMENT = "fall_calibration"
 FORMAT_VERSION = 1
@@ -48,6 +49,16 @@ class Calibration:
             )
         return self.scores[method][rank - 1]
 
+    def levels(self, rate: float) -> dict[str, Any]:
+        """Return the keys of a fall entry that give a false-alarm rate."""
+        threshold = self.threshold("monitor", rate)
+        return {
+            "raise": threshold,
+            "clear": threshold - abs(threshold) / 2,
+            "false_alarm_rate": rate,
+            "calibration_size": self.survived,
+        }
+
     def to_json(self) -> dict[str, Any]:
         """Return the attachment."""
         return {"format_version": FORMAT_VERSION, "survived": self.survived, "scores": self.scores}
@@ -70,13 +81,7 @@ def stored_calibration(bundle: Bundle) -> Calibration | None:
 
 def calibrated(bundle: Bundle, calibration: Calibration, rate: float) -> Bundle:
     """Return the bundle with its CRITICAL thresholds set for a false-alarm rate."""
-    threshold = calibration.threshold("monitor", rate)
-    entry = bundle.manifest["alarms"]["fall"] | {
-        "raise": threshold,
-        "clear": threshold - abs(threshold) / 2,
-        "false_alarm_rate": rate,
-        "calibration_size": calibration.survived,
-    }
+    entry = fall_entry(bundle) | calibration.levels(rate)
     return bundle.updated(
         {"alarms": {"fall": entry}}, {f"{ATTACHMENT}.json": calibration.to_json()}
     )

@@ -4,6 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
+from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.events import Frame
 from halo_rom.model.bundle import Bundle
 
@@ -35,6 +38,15 @@ class FallSigns:
             signs["capture"] = math.hypot(x + lag * vx, y + lag * vy)
         return signs
 
+    def of_table(self, frames: Array) -> Array:
+        """Return the (N, signs) values of a table of frames, in the order of `names`."""
+        columns = [frames["tilt"], -frames["height"]]
+        if "capture" in self.names:
+            place, velocity = (frames["state"][:, start : start + 2] for start in self._starts)
+            lag = np.sqrt(frames["height"].clip(0) / GRAVITY)
+            columns.append(np.hypot(*(place + lag[:, None] * velocity).T))
+        return np.column_stack(columns)
+
 
 def usual_height(bundle: Bundle) -> float:
     """Return the base's mean height at touchdown in m, or NaN without a floating base."""
@@ -53,3 +65,8 @@ def default_entry(bundle: Bundle) -> dict[str, Any]:
             "sink": {"quiet": -0.85 * height, "limit": -0.65 * height},
         }
     return {"method": "default rules", "rules": rules, "raise": 1.0, "clear": 0.5}
+
+
+def fall_entry(bundle: Bundle) -> dict[str, Any]:
+    """Return the fall entry that a monitor of this bundle goes by."""
+    return bundle.info.alarms.fall or default_entry(bundle)
