@@ -94,7 +94,7 @@ def test_a_gap_is_kept_and_reported(bag):
 def test_a_tick_that_counts_messages_is_reported(bag):
     recording = open_recording(bag(setting(tick=np.arange(1, 1501)), random_samples(G1, 1500)))
     joined(recording)
-    assert "counts 0.5 s for each second" in recording.warnings[0]
+    assert "counts 0.5 s for each second" in recording.warnings[-1]
 
 
 @pytest.mark.parametrize(

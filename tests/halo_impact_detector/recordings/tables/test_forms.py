@@ -80,6 +80,13 @@ def test_any_way_of_numbering_reads_alike(tmp_path, form):
     assert_same(read(write(tmp_path / "log.csv", spread(arrays(S), form)))[0], S)
 
 
+def test_terse_names_are_read_but_yield_to_plain_ones(tmp_path):
+    named = {"tick": S.time * 1000, "q_meas": S.q, "jvel": S.dq, "imuQuat": S.quat}
+    for letter, values in (("w", S.gyro), ("a", OTHER.accel), ("acc_", S.accel)):
+        named |= {letter + axis: column for axis, column in zip("xyz", values.T, strict=True)}
+    assert_same(read(write(tmp_path / "log.csv", named))[0], S)
+
+
 def test_numbers_may_start_at_one_but_may_not_skip(tmp_path):
     columns = spread(arrays(S, q=None)) | {f"q_{k + 1}": S.q[:, k] for k in range(23)}
     assert_same(read(write(tmp_path / "log.csv", columns))[0], S)

@@ -77,11 +77,12 @@ class Finder:
             if column.rows == beside[0].rows
         ]
 
-        def rank(each: tuple[str, Column]) -> tuple[int, bool, int]:
+        def rank(each: tuple[str, Column]) -> tuple[int, bool, bool, int]:
             owner, column = each
             shared = beside[0].title.path.startswith(owner)
             # Rows of one length share a clock, which is the table's own if it has one.
-            return (-len(owner) if column.rows and shared else 0), bool(owner), column.index
+            nearness = -len(owner) if column.rows and shared else 0
+            return nearness, bool(owner), column.title.name in ("clock", "tick"), column.index
 
         if len(found) > 1 and beside[0].rows is None:
             first = min(found, key=rank)[1].title.text
@@ -128,6 +129,7 @@ class Finder:
         """Prefer the robot's own IMU, a sensor to an estimate of the base, and a short path."""
         place = frames.remoteness(self.robot, each.owner) if self.robot else 0
         estimate = "imu" not in each.owner and bool(re.search("base|root|body", each.owner))
+        estimate |= each.name.rstrip("_") in ("w", "a")  # Or a letter, which may mean anything.
         own = each.numbered and each.name in _OWN_KEYS
         return not own, place, estimate, each.owner.count("/")
 

@@ -8,19 +8,21 @@ from dataclasses import dataclass
 from halo_impact_detector.recordings.tables.table import Column
 from halo_impact_detector.recordings.tables.titles import Title, flat
 
-_JOINT = r"(?:joints?|dofs?|motors?)(?:_states?)?_?"
+_JOINT = r"(?:joints?|dofs?|motors?|j)(?:_states?)?_?"
 _NAMES = {
     "time": r"(?:header_|log_|publish_|sim_|wall_|ros_)?(?:t|time|time_?stamp|stamp)s?"
-    r"|date_?time|elapsed(?:_time)?|clock",
-    "q": rf"(?:{_JOINT})?(?:q|q_?pos|pos|positions?|angles?)|q_?j|jpos",
-    "dq": rf"(?:{_JOINT})?(?:dq|qd|q_?vel|q_?dot|vel|velocity|velocities)|dq_?j|jvel",
-    "quat": r"(?:orientation|quaternions?|quat|q|(?<=root_)rot|(?<=base_)rot)(?:_wxyz|_xyzw)?",
-    "rpy": r"rpy|euler(?:_angles)?|orientation|",
+    r"|date_?time|elapsed(?:_time)?|clock|tick",
+    "q": rf"(?:{_JOINT})?(?:q|q_?pos|pos|positions?|angles?)|q_?j",
+    "dq": rf"(?:{_JOINT})?(?:dq|qd|q_?vel|q_?dot|vel|velocity|velocities)|dq_?j",
+    "quat": r"(?:orientation|quaternions?|quat|(?<=root_)rot|(?<=base_)rot)(?:_wxyz|_xyzw)?",
+    "rpy": r"rpy|euler(?:_angles)?",
     "gravity": r"(?:projected_|proj_)?gravity(?:_vec|_vector|_orientation|_dir)?",
     "yaw": r"yaw|heading",
     "gyro": r"angular_?velocity|ang_?vel|gyroscope|gyro|gyr|omega",
     "accel": r"(?:linear_?|lin_)?acc(?:el(?:eration|erometer)?)?",
 }
+_BEFORE_AN_AXIS = {"quat": "|q", "rpy": "|orientation|", "gyro": "|w", "accel": "|a"}
+"""Names that are too vague before a number, such as the q of qw."""
 AXES = {"quat": tuple("wxyz"), "rpy": ("roll", "pitch", "yaw")}
 AXES |= dict.fromkeys(["gravity", "gyro", "accel"], tuple("xyz"))
 _NOT_MEASURED = re.compile(
@@ -83,21 +85,20 @@ def _read(title: Title, quantity: str) -> tuple[str, str, str | int] | None:
     name, axes = _NAMES[quantity], AXES.get(quantity)
     if quantity not in ("q", "dq"):
         part = f"_?(?P<part>{'|'.join(axes)})" if axes else "(?P<part>)"
-        if found := _fit(title.path, f"(?:{name}){part}", quantity):
+        if found := _fit(
+            title.path, f"(?:{name}{_BEFORE_AN_AXIS.get(quantity, '')}){part}", quantity
+        ):
             return found[0], title.path[: found[1].start("part")], found[1]["part"]
     if title.number is None or quantity in ("time", "yaw"):
         return None
     # Isaac Lab marks the frame: _b is the body's, and _w the world's, as befits an orientation.
-    frame = "(?:_w)?" if quantity == "quat" else "(?:_b)?"
-    name = {"quat": name.replace("|q|", "|"), "rpy": name.removesuffix("|orientation|")}.get(
-        quantity, name
-    )
+    frame = "(?:_w)?" if quantity == "quat" else "(?:_b|_meas|_measured|_actual)?"
     found = _fit(title.family, f"(?:{name}){frame}", quantity)
     return (found[0], title.family, title.number) if found else None
 
 
 def _fit(path: str, pattern: str, quantity: str) -> tuple[str, re.Match[str]] | None:
-    found = re.fullmatch(rf"((?:.*?_)??){pattern}", flat(path))
+    found = re.fullmatch(rf"((?:.*?_|imu)??){pattern}", flat(path))
     if not found or _NOT_MEASURED.search(owner := path[: len(found[1])]):
         return None
     sensor = "imu" in owner or bool(_CARRIER.search(owner))
