@@ -59,7 +59,7 @@ class Flaws:
     """About each of the IMU's axes, rad/s."""
     accel_bias: float = 0.06
     """Along each axis, m/s^2."""
-    tilt_gain: Range = (0.25, 1.0)
+    tilt_gain: Range = (0.15, 0.7)
     """How fast the orientation filter turns towards the accelerometer's up, 1/s."""
 
     def motor_of(self, joint: str) -> Motor | None:
