@@ -1,4 +1,4 @@
-"""Collection against bare mujoco.rollout on the same model and threads, and how it scales.
+"""Collection against bare mujoco.rollout on the same models and threads, and how it scales.
 
 python benchmarks/collection.py g1
 
@@ -36,7 +36,7 @@ def timed(work):
 
 def bare_rollout(system, policy, seed):
     """Record the controls of a walking batch. Return a function that replays them, and the step."""
-    loop = ClosedLoop(system, policy, SimOptions(SHARD_SIZE, seed))
+    loop = ClosedLoop(system, policy, SimOptions(SHARD_SIZE, seed, flaws=system.flaws))
     sim, controls = loop.sim, []
     for _ in range(50):
         loop.step()
@@ -45,11 +45,12 @@ def bare_rollout(system, policy, seed):
         loop.step()
         controls.append(sim.controls())
     control = np.repeat(np.stack(controls, axis=1), sim.steps, axis=1)
+    control = np.pad(control, [(0, 0), (0, 0), (0, sim.model.nu - control.shape[2])])
     data = [mujoco.MjData(sim.model) for _ in range(available_cores())]
 
     def replay():
         for _ in range(3):
-            rollout.rollout(sim.model, data, start, control, persistent_pool=True)
+            rollout.rollout(sim.physics.models, data, start, control, persistent_pool=True)
         return 3 * control.shape[0] * control.shape[1]
 
     return replay, sim.model.opt.timestep
@@ -59,6 +60,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     add_system_arguments(parser)
     parser.add_argument("--rounds", type=int, default=2)
+    parser.add_argument("--no-scaling", action="store_true", help="skip the run on ten shards")
     args = parser.parse_args()
     system, policy = system_from_arguments(args)
     replay, timestep = bare_rollout(system, policy, args.seed)
@@ -77,6 +79,8 @@ def main():
     print(f"bare rollout: {1 / bare[0]:.0f} steps/s, {1e6 * bare[1]:.1f} us of CPU a step")
     print(f"collection:   {1 / full[0]:.0f} steps/s, {1e6 * full[1]:.1f} us of CPU a step")
     print("collection's share of bare speed: {:.0%} wall, {:.0%} CPU".format(*(bare / full)))
+    if args.no_scaling:
+        return
 
     small, large = (partial(collect, Scenario(0.6), n * SHARD_SIZE) for n in (1, 10))
     before, tenfold, after = timed(small), timed(large), timed(small)

@@ -1,5 +1,6 @@
 """What colcon installed, against the source."""
 
+import os
 import subprocess
 import sys
 from dataclasses import asdict
@@ -11,6 +12,7 @@ import yaml
 from ament_index_python.packages import get_package_prefix
 from halo_msgs.msg import GaitStatus
 
+from halo_rom.model import bundle_files
 from halo_rom.monitor.status import Level
 
 SOURCE = Path(__file__).parents[3] / "src"
@@ -41,12 +43,21 @@ def test_colcon_installs_the_packages_data(package):
     assert [path for path in wanted if not path.exists() and "__pycache__" not in path.parts] == []
 
 
-def test_launch_files_need_none_of_the_numerical_libraries():
+def test_launch_files_need_none_of_the_numerical_libraries(tmp_path):
     """`ros2 launch` may run under the system's Python, which lacks them."""
-    code = (
-        "import sys, halo_sim.nodes.graph, halo_train.nodes.graph; sys.exit('numpy' in sys.modules)"
-    )
-    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+    bundle_files.write(tmp_path, {"robot": "mine"}, {"robot.yaml": b"model: robot_model.xml"})
+    code = f"""
+import sys, halo_train.nodes.graph
+from halo_sim.nodes.graph import simulation
+cases = ("g1", {{}}), (None, {{"system": "hopper"}}), (None, {{"model": "{tmp_path}"}})
+for system, given in cases:
+    graph = simulation(system)
+    simulator, detector, _ = graph.processes(graph.parse(given))
+assert simulator.parameters["system"] == detector.parameters["robot"]
+assert open(detector.parameters["robot"]).read() == "model: robot_model.xml"
+sys.exit('numpy' in sys.modules)"""
+    environment = os.environ | {"XDG_CACHE_HOME": str(tmp_path)}
+    assert subprocess.run([sys.executable, "-c", code], env=environment).returncode == 0
 
 
 def test_the_message_and_the_monitor_number_the_levels_alike():

@@ -101,6 +101,14 @@ def test_a_run_prints_its_steps_and_ends_by_itself(ros, system):
     output = ros.run(START, system, "duration:=5", "rate:=2", "viewer:=false").end()
     assert output.count("V/c*") >= 3 and " OK " in output
     assert "Simulated 5.0 s" in output
+    assert f"{system} stayed up: 5 s simulated" in output
+    assert f"{output.count('V/c*')} touchdowns, " in output and "not active" not in output
+
+
+def test_a_launch_takes_its_robot_from_the_bundle_and_sets_conditions(ros):
+    words = "model:=g1", "duration:=2.5", "viewer:=false", "flaws:=true", "motor_strength:=0.05"
+    output = ros.run(START, *words).end()
+    assert "g1 fell at" in output and "first CRITICAL at" in output
 
 
 def test_ctrl_c_ends_a_run_cleanly(ros):

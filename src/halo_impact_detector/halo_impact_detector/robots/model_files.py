@@ -9,6 +9,7 @@ import numpy as np
 
 from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.common.errors import HaloError
+from halo_impact_detector.robots.portable_model import drop_unknown_materials
 from halo_impact_detector.robots.tree import Link, Tree, from_roll_pitch_yaw, pose
 
 _MOVING = ("revolute", "continuous", "prismatic")
@@ -130,6 +131,7 @@ def _without_assets(spec: mujoco.MjSpec) -> mujoco.MjSpec:
         if geom.meshname or geom.hfieldname:
             geom.type, geom.size = mujoco.mjtGeom.mjGEOM_SPHERE, [0.01, 0, 0]
             geom.meshname = geom.hfieldname = ""
+    drop_unknown_materials(spec)
     for material in spec.materials:
         material.textures = [""] * len(material.textures)
     for asset in [*spec.meshes, *spec.textures, *spec.hfields, *spec.skins]:

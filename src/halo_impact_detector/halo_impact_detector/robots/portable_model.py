@@ -24,6 +24,7 @@ def open_model(path: Path) -> tuple[mujoco.MjSpec, int]:
         raise HaloError(f"Cannot read the model {path}: {error}") from error
     for material in spec.materials:
         material.textures = [""] * len(material.textures)
+    drop_unknown_materials(spec)
     delete_geoms(spec, [geom for geom in spec.geoms if geom.hfieldname])
     for part in [*spec.sensors, *spec.textures, *spec.hfields, *spec.skins]:
         spec.delete(part)
@@ -97,6 +98,14 @@ def delete_geoms(spec: mujoco.MjSpec, geoms: list[mujoco.MjsGeom]) -> None:
     names = {geom.name for geom in geoms}
     for part in [*(p for p in spec.pairs if {p.geomname1, p.geomname2} & names), *geoms]:
         spec.delete(part)
+
+
+def drop_unknown_materials(spec: mujoco.MjSpec) -> None:
+    """Clear the materials that a robot's file leaves to its scene's file to define."""
+    known = {material.name for material in spec.materials}
+    for part in [*spec.geoms, *spec.sites]:
+        if part.material not in known:
+            part.material = ""
 
 
 def _open_mjcf(path: Path) -> tuple[mujoco.MjSpec, int]:

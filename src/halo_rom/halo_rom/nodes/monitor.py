@@ -96,9 +96,10 @@ class MonitorNode(TolerantLifecycleNode):
 
     def on_deactivate(self, state: Any) -> TransitionCallbackReturn:
         """Stop judging. The last status stays on the topic, so it must not be OK."""
-        if self._active:
+        if self._active and self._outputs is not None and self._monitor is not None:
             self._active = False
-            self._stale("the monitor is not active")
+            self._status = Status(self._status.time, Level.STALE, "the monitor is not active")
+            self._outputs.finish(self._status, self._monitor)
         return TransitionCallbackReturn.SUCCESS
 
     def on_cleanup(self, state: Any) -> TransitionCallbackReturn:

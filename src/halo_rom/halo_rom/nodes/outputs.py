@@ -12,10 +12,10 @@ from halo_impact_detector.events import Frame
 from halo_impact_detector.nodes.messages import filled
 from halo_impact_detector.robots.robot import Robot
 from halo_impact_detector.topics import Fields
-from halo_rom.display.lines import status_line, step_line
+from halo_rom.display.lines import status_line, step_line, summary_line
 from halo_rom.monitor.judgement import Judgement
 from halo_rom.monitor.monitor import Monitor
-from halo_rom.monitor.status import Status
+from halo_rom.monitor.status import Level, Status
 from halo_rom.nodes import messages
 from halo_rom.topics.verdicts import LANDINGS, SCALARS, Verdicts
 
@@ -41,9 +41,12 @@ class Outputs:
         }
         self._diagnostic_due = 0.0
         self._start, self._touchdowns, self._roa_exits = math.nan, 0, 0
+        self._steps_ok = 0
+        self._first_critical: float | None = None
 
     def status(self, status: Status) -> None:
         """Publish and print the status if its level or reason is new."""
+        self._note(status)
         if self._verdicts.status(status):
             self._print(status_line(status, start=self._origin()))
 
@@ -61,10 +64,24 @@ class Outputs:
         self._verdicts.step(judgement, monitor.status, touchdown, touchdown.header)
         if robot is not None and self._topics[LANDINGS].get_subscription_count():
             self._verdicts.landings(judgement, robot, touchdown.header)
+        self._note(monitor.status)
         self._touchdowns += 1
+        self._steps_ok += monitor.status.level == Level.OK
         self._roa_exits += judgement.ratio > 1
         feet = monitor.bundle.feet
         self._print(step_line(judgement, monitor.status, feet=feet, start=self._origin()))
+
+    def finish(self, status: Status, monitor: Monitor) -> None:
+        """Publish the last status, and print the summary in its place."""
+        self._verdicts.status(status)
+        summary = {
+            "touchdowns": self._touchdowns,
+            "touchdown_levels": {Level.OK.name: self._steps_ok},
+            "roa_exits": self._roa_exits,
+            "first_critical_time": self._first_critical,
+            "fall_warning": monitor.fall_method,
+        }
+        self._print(summary_line(summary))
 
     def beat(self, monitor: Monitor, status: Status, model: str) -> None:
         """Send the heartbeat and the diagnostics, if they are due."""
@@ -88,6 +105,10 @@ class Outputs:
         publisher = self._topics[topic]
         if publisher.msg_type is not Float64 or publisher.get_subscription_count():
             publisher.publish(filled(publisher.msg_type(), fields))
+
+    def _note(self, status: Status) -> None:
+        if status.level == Level.CRITICAL and self._first_critical is None:
+            self._first_critical = status.time - self._origin()
 
     def _origin(self) -> float:
         return 0.0 if math.isnan(self._start) else self._start
