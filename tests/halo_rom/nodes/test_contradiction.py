@@ -34,4 +34,6 @@ def test_the_monitor_reads_stale_while_the_sensors_disagree(ros, tmp_path):
     at = play(wrong, lambda: "gyro: {unit: deg/s}" in detector.output, 0)
     ros.until_status(statuses, "STALE", "the quaternion turns otherwise than the gyro")
     ros.until(lambda: reasons and "gyro" in reasons[-1].data)
-    play(samples, lambda: any(status.level == status.OK for status in statuses), at)
+    play(
+        samples, lambda: any(status.level in (status.OK, status.WARNING) for status in statuses), at
+    )

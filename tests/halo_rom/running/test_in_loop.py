@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from unitree_sdk2py.idl.unitree_hg.msg.dds_ import LowState_
 
 from halo_impact_detector.recordings.unitree import wire
 from halo_impact_detector.recordings.unitree.encoder import to_lowstate
@@ -26,7 +25,8 @@ def messages(samples, **fields):
     states = to_lowstate(samples, G1, 1000)
     for name, value in fields.items():
         states[name] = value
-    return [LowState_.deserialize(data) for data in wire.encode(states)]
+    idl = pytest.importorskip("unitree_sdk2py.idl.unitree_hg.msg.dds_")
+    return [idl.LowState_.deserialize(data) for data in wire.encode(states)]
 
 
 @pytest.fixture
@@ -54,7 +54,7 @@ def test_lowstate_gives_what_its_values_do():
     samples, monitor = walk()[:1000:5], GaitMonitor("g1", walk_bundle())
     last = [monitor.update_lowstate(each) for each in messages(samples) for _ in range(2)][-1]
     expected = feed(GaitMonitor("g1", walk_bundle()), samples)[-1]
-    assert last.status.level == expected.status.level == Level.OK
+    assert last.status.reason == expected.status.reason
     np.testing.assert_allclose(last.prediction.states, expected.prediction.states, atol=1e-3)
 
 

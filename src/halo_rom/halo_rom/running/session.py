@@ -8,8 +8,6 @@ from typing import Any
 from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.robots.robot import Robot
 from halo_impact_detector.samples import Samples
-from halo_rom.display.lines import closing_lines
-from halo_rom.display.narration import Narrator
 from halo_rom.model.bundle import Bundle, default_bundle, load_bundle
 from halo_rom.monitor.judgement import Judgement
 from halo_rom.monitor.status import Level, Status
@@ -84,18 +82,3 @@ class Watch:
         self._seconds[self.status.level] += now - self._since
         self.status, self._since = status, now
         return True
-
-
-class Lines:
-    """A `Narrator` of a watch."""
-
-    def __init__(self, watch: Watch) -> None:
-        self._watch, self._narrator = watch, Narrator(watch.robot.feet)
-
-    def show(self, results: list[Judgement | Status]) -> None:
-        """Print what one call to the watch returned."""
-        self._narrator.show(results, self._watch.pipeline.start)
-
-    def close(self) -> None:
-        """Print the summary."""
-        print(closing_lines(self._watch.summary()))

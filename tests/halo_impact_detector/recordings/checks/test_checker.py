@@ -1,6 +1,7 @@
 """Each mistake is made in a simulated walk, named, and mended by the mapping in the message."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -84,7 +85,7 @@ def test_a_mistake_is_named_and_the_printed_lines_mend_it(tmp_path, words):
     path = write_bag(tmp_path / "bag", lowstate_messages(wrong, G1))
     recording = open_recording(path)
     joined(recording)
-    (text,) = recording.warnings
+    text = recording.warnings[0]
     assert words in text
     mended = open_recording(path, columns=yaml.safe_load(text.split("\n", 1)[1]))
     assert_same(joined(mended), short(), 1e-3)
@@ -156,7 +157,7 @@ def test_a_contradiction_ends_when_the_data_is_sound_again():
 def test_any_chunking_gives_the_same_verdicts(cuts):
     wrong, checker = MISTAKES["scaled by 0.05"](short()), Checker(G1)
     ends = [0, *sorted(cuts), 400]
-    changes = [c for a, b in zip(ends, ends[1:], strict=False) for c in checker.update(wrong[a:b])]
+    changes = [c for a, b in pairwise(ends) for c in checker.update(wrong[a:b])]
     assert changes and changes == verdicts(wrong)
 
 

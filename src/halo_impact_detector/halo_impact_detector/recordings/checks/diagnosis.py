@@ -1,15 +1,14 @@
 """Finds the changes that mend a contradiction, by trying each on the samples that showed it."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
 import yaml
 
-from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.recordings.checks import changes, sensors
 from halo_impact_detector.recordings.checks.catalogue import CHECKS, Measures, latest
 from halo_impact_detector.recordings.checks.changes import Change
@@ -18,7 +17,8 @@ from halo_impact_detector.recordings.mapping.moved_imu import MovedImu
 from halo_impact_detector.recordings.mapping.schema import read_columns
 from halo_impact_detector.samples import Samples
 
-_MOST_CHANGES = 6
+_MOST_CHANGES, _SHORTLIST = 6, 3
+_SENSORS = ("gyro", "gravity", "velocities")
 
 
 @dataclass(frozen=True)
@@ -66,6 +66,7 @@ class _Trial:
         self.measures, self.evidence, self.mapping = measures, evidence, mapping
         self._columns = read_columns(mapping)
         self._correct = Correction(self._columns, measures.robot)
+        self._misfits: dict[str, float] = {}
         self._read: dict[str, list[Samples]] = {}
 
     def windows(self, check: str) -> list[Samples]:
@@ -79,36 +80,43 @@ class _Trial:
 
     def misfit(self, check: str) -> float:
         """Return the misfit that half of the windows reach."""
-        each = [
-            max((m for m in self.measures.misfits(check, window) if m >= 0), default=0.0)
-            for window in self.windows(check)
-        ]
-        return sorted(each)[len(each) // 2]
+        if check not in self._misfits:
+            # A change that only hides the evidence must not beat one that explains it.
+            unknown = float(check in self.evidence)
+            each = [
+                max((m for m in self.measures.misfits(check, window) if m >= 0), default=unknown)
+                for window in self.windows(check)
+            ]
+            self._misfits[check] = sorted(each)[len(each) // 2]
+        return self._misfits[check]
 
     def fails(self, check: str) -> bool:
         return self.misfit(check) > 1
 
+    def unrest(self, check: str) -> float:
+        """Return how far the feet are from resting in a check's windows, which is quick to tell."""
+        return float(np.nansum([self.measures.legs.unrest(w) for w in self.windows(check)]))
+
     def rank(self, check: str) -> tuple[int, float]:
-        """Return how many checks fail, and then how well the sensors and the legs fit."""
-        misfits = [self.misfit(each) for each in CHECKS]
-        unrest = np.array([self.measures.legs.unrest(window) for window in self.windows(check)])
-        own = self.misfit(check) if check in ("gyro", "gravity", "velocities") else 0.0
-        return sum(m > 1 for m in misfits), own or float(np.nansum(unrest))
+        """Return how many checks fail, and then how well the sensors or the legs fit."""
+        misfits = {each: self.misfit(each) for each in CHECKS}
+        fit = sum(map(misfits.__getitem__, _SENSORS)) if check in _SENSORS else self.unrest(check)
+        return sum(misfit > 1 for misfit in misfits.values()), fit
 
 
 def _best(trial: _Trial, check: str) -> tuple[Change, _Trial] | None:
     """Return the change that passes a check and all before it, from the likeliest group."""
-    through = list(CHECKS)[: list(CHECKS).index(check) + 1]
+    through = list(CHECKS)[list(CHECKS).index(check) :: -1]
     for group in _candidates(trial, check):
-        passed = []
-        for change in group:
-            if (mapping := _joined(trial.mapping, change.mapping)) is None:
-                continue
-            with suppress(HaloError):  # The change needs what was not recorded.
-                tried = _Trial(trial.measures, trial.evidence, mapping)
-                if not any(map(tried.fails, through[::-1])):
-                    passed.append((change, tried))
-        if passed:
+        tried = [
+            (change, _Trial(trial.measures, trial.evidence, mapping))
+            for change in group
+            if (mapping := _joined(trial.mapping, change.mapping)) is not None
+        ]
+        if check not in _SENSORS:
+            tried.sort(key=lambda each: each[1].unrest(check))
+        passing = (each for each in tried if not any(map(each[1].fails, through)))
+        if passed := list(islice(passing, _SHORTLIST)):
             return min(passed, key=lambda each: each[1].rank(check))
     return None
 
@@ -121,20 +129,22 @@ def _candidates(trial: _Trial, check: str) -> list[list[Change]]:
     turns, moves = (
         [rates(w) for w in windows] for rates in (sensors.gyro_rates, sensors.joint_rates)
     )
+    degrees = any((np.abs(window.q) > 2 * np.pi).any() for window in windows)
     clock = changes.of_clock(turns, moves)
     if check == "gyro":
         simple = changes.OF_QUATERNION + changes.of_scale("gyro", turns)
-        return [clock, simple + changes.of_gyro_axes(turns), _of_both(trial, windows)]
+        # A quaternion in another order turns exactly as if the gyro's axes were in another.
+        return [clock, simple, changes.of_gyro_axes(turns), _of_both(trial, windows)]
     if check == "gravity":
         agree = trial.misfit("gyro") > 0
         return [[changes.ACCEL_REVERSED, *changes.OF_QUATERNION], [changes.NO_ACCEL] * agree]
     if check == "velocities":
-        scales = changes.DEGREES[:1] + changes.of_scale("dq", moves)
+        scales = changes.DEGREES[:1] * degrees + changes.of_scale("dq", moves)
         return [clock, scales, [changes.NO_VELOCITIES]]
     joints = changes.of_joints(robot)
     return {
         "upside down": [changes.OF_QUATERNION + changes.of_imu(robot)],
-        "limits": [changes.DEGREES[1:] if _spread(windows) > 7 else joints],
+        "limits": [changes.DEGREES[1:] if degrees else joints],
         "legs": [joints + changes.of_imu(robot)],
     }.get(check, [])
 
@@ -148,10 +158,6 @@ def _of_both(trial: _Trial, windows: list[Samples]) -> list[Change]:
             cause = f"{first.cause}, and if {second.cause}"
             found.append(Change(cause, first.mapping | second.mapping))
     return found
-
-
-def _spread(windows: list[Samples]) -> float:
-    return max(float(np.abs(window.q).max()) for window in windows)
 
 
 def _joined(mapping: dict[str, Any], more: dict[str, Any]) -> dict[str, Any] | None:
