@@ -18,6 +18,7 @@ from halo_rom.running.session import Watch
 from halo_rom.sessions.steps_table import StepsTable
 from halo_rom.sessions.trace import Tracer
 
+_Listener = Callable[[Frame | Judgement | None, Status], None]
 _EXAMPLES = {"report": "walk.html", "steps": "steps.csv"}
 
 
@@ -40,9 +41,10 @@ class Outputs:
             if path.resolve().is_relative_to(around.resolve()):
                 raise HaloError(f"--{name} {path} would write into --{other}. Name another place.")
 
-    def open(self, files: ExitStack) -> list[Callable[[Frame | Judgement | None, Status], None]]:
+    def open(self, files: ExitStack) -> list[_Listener]:
         """Open each file before the long work begins, and return the pipeline's listeners."""
-        robot, listeners = self._recording.robot, []
+        robot = self._recording.robot
+        listeners: list[_Listener] = []
         if "record" in self.paths:
             from halo_rom.sessions.bag import recording_to
 

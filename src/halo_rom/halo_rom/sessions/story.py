@@ -60,13 +60,14 @@ def worth_telling(trace: Trace, incidents: list[Incident]) -> list[int]:
     """Return the incidents' indices, the gravest first, and within a kind the longest."""
     # Warnings that never stop tell of the bundle, and not of the robot.
     least = Kind.NEAR_FALL if _poor_fit(trace, incidents) else max(Kind)
-    ranks = [(item.kind, item.start - item.end, index) for index, item in enumerate(incidents)]
+    ranks = [(one.kind, round(one.start - one.end, 1), i) for i, one in enumerate(incidents)]
     return [index for kind, _, index in sorted(ranks) if kind <= least]
 
 
 def _headline(worst: list[Incident]) -> str:
-    kind, at = worst[0].kind, listed([f"{incident.time:.1f} s" for incident in worst], 3)
-    when = {1: "at", 2: "twice, at"}.get(len(worst), f"{len(worst)} times, at") + f" {at}"
+    kind, times = worst[0].kind, [f"{incident.time:.1f} s" for incident in worst]
+    at = listed(times) if len(times) <= 2 else times[0]
+    when = {1: "at", 2: "twice, at"}.get(len(times), f"{len(times)} times, first at") + f" {at}"
     if kind == Kind.FAULT:
         places = (item.reason.removeprefix(FAULT).partition(":")[0].strip() for item in worst)
         where = listed(list(dict.fromkeys(places)))

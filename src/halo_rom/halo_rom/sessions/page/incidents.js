@@ -24,7 +24,7 @@ function drawOverhead(element, view) {
     [radius * Math.cos((n * Math.PI) / 20), radius * Math.sin((n * Math.PI) / 20)]);
   const traces = [];
   view.radii.forEach((radius, row) => {
-    const style = { line: { width: 0 }, fill: "toself", fillcolor: "rgba(87,96,106,0.06)" };
+    const style = { line: { width: 0 }, fill: "toself", fillcolor: "rgba(87,96,106,0.1)" };
     if (radius) traces.push(outline(view.predicted[row], ring(radius), style));
   });
   const numbers = view.predicted.map(() => ""), misses = view.actual.map(() => "");

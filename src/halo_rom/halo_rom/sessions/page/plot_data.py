@@ -92,4 +92,6 @@ def _frames(trace: Trace) -> dict[str, Any]:
 def _numbers(values: Array, digits: int = 3) -> list[Any]:
     """Return rounded values as nested lists, with None for those that are not finite."""
     values = np.asarray(values, float)
-    return list(np.where(np.isfinite(values), values.round(digits).astype(object), None).tolist())
+    numbers = values.round(digits).astype(object)
+    numbers[~np.isfinite(values)] = None
+    return list(numbers.tolist())
