@@ -34,7 +34,7 @@ class Checker:
         self._measures = Measures(robot, robot.biped) if robot.biped else None
         count = len(robot.joint_names)
         ends = np.cumsum([1, count, count, 4, 3, 3]).tolist()
-        self._columns = [0, *map(slice, ends, ends[1:])]
+        self._columns: list[int | slice] = [0, *map(slice, ends, ends[1:])]
         self._rows: deque[Array] = deque(maxlen=legs.SAMPLES)
         self._slot = self._time = self._start = math.nan
         self._count = self._windows = 0

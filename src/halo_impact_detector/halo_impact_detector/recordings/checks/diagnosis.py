@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -186,10 +185,14 @@ def _figures(trial: _Trial, check: str) -> str:
 
 
 def _instructions(mapping: dict[str, Any], given: Mapping[str, Any]) -> str:
-    flow = partial(yaml.safe_dump, default_flow_style=True, sort_keys=False, width=10**6)
-    lines = [f"\n  {flow({key: entry}).strip()[1:-1]}" for key, entry in mapping.items()]
+    lines = [f"\n  {_line({key: entry})}" for key, entry in mapping.items()]
     if again := [f"`{key}`" for key in mapping if key in given]:
         head = f"Your mapping's {', '.join(again)} is wrong. On top of it, the data still needs:"
     else:
         head = "Add this to your mapping:" if given else "Pass --columns FILE.yaml with:"
     return f" {head}{''.join(lines)}"
+
+
+def _line(mapping: dict[str, Any]) -> str:
+    text = yaml.safe_dump(mapping, default_flow_style=True, sort_keys=False, width=10**6)
+    return str(text).strip()[1:-1]

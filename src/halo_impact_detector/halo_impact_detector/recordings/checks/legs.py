@@ -63,8 +63,8 @@ class Legs:
         if walks and up @ self._up > UPRIGHT:
             off, away = stride.balance(poses)
             worse = off / max(stride.balance(self._soles.poses(stride.q @ self._swap))[0], 0.03)
-            # A quick, wide gait is never over its foot, but is not pushed towards it either.
-            yield max(worse / 3, min(-away / 0.2, worse / 0.6))
+            # A foot pushes the body away from its side, unless the body is slow and over it.
+            yield min(-away / 0.2, worse / 0.6)
         if unrest > _AT_REST:
             for other in self._other_readings(stride.q, poses, up):
                 rest, walking, _ = stride.feet(other)

@@ -32,10 +32,10 @@ def _sender(robot: Robot) -> Variant:
 
 def to_lowstate(samples: Samples, robot: Robot, first_tick: int = 0) -> Array:
     """Return the (T,) `LOWSTATE` records of (T,) samples. Time 0 is at `first_tick`."""
-    states = np.zeros(len(samples.time), wire.LOWSTATE)
+    states, places = np.zeros(len(samples.time), wire.LOWSTATE), _sender(robot).slots
     states["mode_machine"] = mode_machine(robot)
     states["tick"] = (np.rint(samples.time * 1000).astype(np.int64) + first_tick) % 2**32
-    motors, slots = states["motor_state"], list(map(_sender(robot).slots.get, robot.joint_names))
+    motors, slots = states["motor_state"], [places[name] for name in robot.joint_names]
     motors["mode"][:, slots], motors["q"][:, slots], motors["dq"][:, slots] = (
         1,
         samples.q,
