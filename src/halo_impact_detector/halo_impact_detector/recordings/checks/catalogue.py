@@ -22,12 +22,15 @@ class Check:
     """The contradiction, with no figures."""
     remedy: str
     """For when no known change explains it."""
+    rest: int = 4
+    """Once it is trusted, it looks at one window in this many."""
 
 
 CHECKS = {
     "rate": Check(
         "the values change far more slowly than the clock ticks",
         "Something repeats old values under new times. Record at the source, at 50 Hz or more.",
+        rest=2,
     ),
     "frozen": Check(
         "the IMU's orientation never changes while its gyro turns",
@@ -62,6 +65,7 @@ CHECKS = {
     "legs": Check(
         "the legs move otherwise than the IMU says",
         "Check the robot, the joints' order and signs, and the IMU's frame.",
+        rest=24,
     ),
 }
 

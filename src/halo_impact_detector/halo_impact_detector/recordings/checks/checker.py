@@ -21,8 +21,6 @@ _FAILED, _TRUSTED = 3, -4
 """Bad windows less good ones. A mistake is there from the start, and a fall comes after a walk."""
 _EVIDENCE = 6
 """Bad windows kept for each check."""
-_REST = 8
-"""A trusted check skips windows, and only looks at one in this many if it is the legs'."""
 
 
 class Checker:
@@ -96,11 +94,15 @@ class Checker:
         """Judge a window. Each later sample does a little of it, so that none takes long."""
         window = Samples(*(rows[:, columns] for columns in self._columns))
         self._windows += 1
-        fallen = not measures.posture.upright(latest(window))
-        for check, score in self._scores.items():
-            rest = 1 if score > _TRUSTED else _REST if check == "legs" else 2
+        due = [
+            (check, score)
+            for check, score in self._scores.items()
+            if score > _TRUSTED or self._windows % CHECKS[check].rest == 0
+        ]
+        fallen = bool(due) and not measures.posture.upright(latest(window))
+        for check, score in due:
             # What fitted before a fall is not doubted after it, when CRITICAL must stand.
-            if self._windows % rest or (fallen and score < 0):
+            if fallen and score < 0:
                 continue
             worst = -1.0
             for misfit in measures.misfits(check, window):
