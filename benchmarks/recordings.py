@@ -7,6 +7,7 @@ Usage: python benchmarks/recordings.py [SECONDS [FORMAT ...]]   (the shorter len
 """
 
 import json
+import struct
 import subprocess
 import sys
 import tempfile
@@ -17,9 +18,11 @@ import h5py
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
-from rosbags.convert import convert
+from rosbags import rosbag1, rosbag2
+from rosbags.highlevel import AnyReader
+from rosbags.typesys import Stores, get_typestore
 
-from halo_impact_detector.recordings.bags.writer import BagWriter, LowStateWriter
+from halo_impact_detector.recordings.bags.writer import BagWriter, LowStateWriter, typestore
 from halo_impact_detector.recordings.unitree import wire
 from halo_impact_detector.recordings.unitree.encoder import to_lowstate
 from halo_impact_detector.samples import Samples
@@ -54,16 +57,32 @@ def write_lowstate(path, robot, chunks):
 
 
 def write_joint_state(path, robot, chunks):
-    with BagWriter(path, robot) as bag:
-        for chunk in chunks:
-            bag.write(chunk)
+    bag = rosbag2.Writer(path, version=8, storage_plugin=rosbag2.StoragePlugin.MCAP)
+    bag.set_compression(rosbag2.CompressionMode.STORAGE, rosbag2.CompressionFormat.ZSTD)
+    write_restamped(bag, typestore(), lambda data, _: data, robot, chunks)
 
 
 def write_ros1(path, robot, chunks):
-    source = path.with_name(path.stem.replace("ROS1", "JointState"))
-    if not source.exists():
-        write_joint_state(source, robot, chunks)
-    convert([source], path, "sqlite3", 8, None, "file", None, None, [], [], [], [])
+    noetic = get_typestore(Stores.ROS1_NOETIC)
+    write_restamped(rosbag1.Writer(path), noetic, typestore().cdr_to_ros1, robot, chunks)
+
+
+def write_restamped(bag, store, convert, robot, chunks):
+    """Serialise only the first round, and write it again with each later round's stamps."""
+    with tempfile.TemporaryDirectory() as folder:
+        with BagWriter(Path(folder, "round"), robot) as first:
+            first.write(chunks[0])
+        with AnyReader([first.path]) as reader, bag:
+            topics = {
+                c.id: bag.add_connection(c.topic, c.msgtype, typestore=store)
+                for c in reader.connections
+            }
+            messages = [(c.id, at, bytes(convert(d, c.msgtype))) for c, at, d in reader.messages()]
+            for number, chunk in enumerate(chunks):
+                for topic, at, data in messages[: 2 * len(chunk.time)]:
+                    at += number * ROUND * 10**9
+                    stamp = struct.pack("<II", *divmod(at, 10**9))
+                    bag.write(topics[topic], at, data[:4] + stamp + data[12:])
 
 
 def write_csv(path, robot, chunks):

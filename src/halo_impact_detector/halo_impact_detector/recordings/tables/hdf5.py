@@ -32,7 +32,7 @@ class Hdf5Table(ArrayTable):
         """Yield one dataset, `CHUNK` rows at a time."""
         with self._open() as file:
             dataset = file[name]
-            # A chunk is unpacked whole for any part of it, so whole ones are read.
+            # A chunk is unpacked whole for any part of it, so many rows are read at once.
             rows = dataset.chunks[0] if dataset.chunks and dataset.compression else 1
             step = math.ceil(rows / CHUNK) * CHUNK
             if min(step, len(dataset)) * (dataset.nbytes // len(dataset)) > MAX_BYTES:
@@ -58,7 +58,7 @@ class Hdf5Table(ArrayTable):
 
         try:
             # Given a file object, HDF5 takes no lock, so it reads a log that is still open.
-            with self._path.open("rb") as raw, h5py.File(raw, "r") as file:
+            with self._path.open("rb") as raw, h5py.File(raw, "r", rdcc_nbytes=0) as file:
                 yield file
         except (OSError, KeyError, RuntimeError, ValueError, TypeError, OverflowError) as error:
             raise HaloError(
