@@ -98,3 +98,13 @@ def test_without_a_graphics_backend_the_remedy_is_named(monkeypatch):
     monkeypatch.setattr("halo_sim.rendering.graphics._BACKENDS", ("absent",))
     with pytest.raises(HaloError, match="apt install libosmesa6"):
         find_backend.__wrapped__()
+
+
+def test_a_condition_fells_the_robot_on_one_side_of_its_margin(capsys):
+    def fall_time(delay):
+        return halo(capsys, "run", "g1", "--flaws", "--delay-ms", delay, "--duration", 2.5)[
+            "fall_time"
+        ]
+
+    assert fall_time(10) is None and fall_time(200) is not None
+    assert main(["run", "hopper", "--flaws"]) == main(["run", "g1", "--slope-deg", "80"]) == 1

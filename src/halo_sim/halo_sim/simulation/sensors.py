@@ -44,8 +44,8 @@ class Sensors:
     ) -> None:
         """`floor` is the (B, 4) orientation of each robot's world in a level frame."""
         self._model, self._rng, self._flaws = model, rng, flaws
-        # A flawed robot's orientation errs through its filter instead.
-        self._noise = replace(noise, orientation=0.0, tilt_bias=0.0) if flaws else noise
+        # A flawed robot's tilt errs through its IMU's mounting and its filter instead.
+        self._noise = replace(noise, tilt_bias=0.0) if flaws else noise
         joints = [model.joint(name).id for name in system.robot.joint_names]
         self.q_index, self.dq_index = model.jnt_qposadr[joints], model.jnt_dofadr[joints]
         self._feet, self._has_imu = len(system.contacts), system.robot.imu is not None
@@ -89,10 +89,9 @@ class Sensors:
         scale = flaws.noise_scale[robots] if flaws else 1.0
         quat, gyro, accel = exact.quat, exact.gyro, exact.accel
         if self._has_imu:
-            if not flaws:
-                error = np.broadcast_to(self._tilt_bias[robots, None], gyro.shape)
-                error = rotations.from_rotation_vector(self._blur(error, noise.orientation))
-                quat = rotations.multiply(quat, error)
+            error = np.broadcast_to(self._tilt_bias[robots, None], gyro.shape)
+            error = rotations.from_rotation_vector(self._blur(error, noise.orientation, scale))
+            quat = rotations.multiply(quat, error)
             gyro, accel = self._blur(gyro, noise.gyro, scale), self._blur(accel, noise.accel, scale)
         q = self._blur(exact.q + self.offset[robots, None], noise.q, scale)
         dq = flaws.filter_velocities(robots, exact.dq) if flaws else exact.dq

@@ -6,13 +6,20 @@ from dataclasses import asdict
 import numpy as np
 
 from halo_impact_detector.common.errors import HaloError, unknown
-from halo_impact_detector.robots.robot import Robot
+from halo_impact_detector.robots.robot import Robot, load_robot
 from halo_sim.systems.flaws import Flaws
 from halo_sim.systems.settings import Settings
 
 
 def check_settings(settings: Settings, robot: Robot) -> None:
     """Raise HaloError for the first value that cannot be right."""
+    if settings.like is not None:
+        missing = set(load_robot(settings.like).required_joints) - set(robot.joint_names)
+        if missing:
+            raise HaloError(
+                f"{robot.name} is not like {settings.like}: it lacks {min(missing)}. "
+                "Leave out `simulation.like`."
+            )
     for name in ("fall_height", "push_limit", "torque_limit", "armature"):
         value = getattr(settings, name)
         numbers = list(value.values()) if isinstance(value, dict) else [value]
