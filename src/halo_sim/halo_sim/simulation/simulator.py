@@ -75,6 +75,8 @@ class Simulator:
         """(B, 3) forward and leftward m/s, and yaw rad/s. Write to it to steer."""
         self.clock = np.zeros(self.count)
         """(B,) seconds on the gait clock."""
+        self.posture = np.zeros((self.count, len(joints)))
+        """(B, J) shifts each joint's default pose: its target, and the zero of its observation."""
         self.last_action = np.zeros((self.count, len(layout.driven)))
         self.paused = np.zeros(self.count, bool)
         """(B,) robots that cost no time: they repeat their last sample until they are reset."""
@@ -153,7 +155,7 @@ class Simulator:
         inputs = Inputs(
             sample=sample,
             joint_names=self.system.robot.joint_names,
-            q=sample.q[:, self._joints] - np.asarray(self.layout.default_pose),
+            q=(sample.q - self.posture)[:, self._joints] - np.asarray(self.layout.default_pose),
             dq=sample.dq[:, self._joints],
             command=self.command,
             clock=self.clock,
@@ -210,7 +212,8 @@ class Simulator:
             targets = targets.clip(*np.transpose(layout.target_limits))
         ctrl[:, self._actuators] = targets
         # A servo brings its encoder's reading to the target, and not the true position.
-        return np.asarray(ctrl - self.sensors.offset[:, self._encoders] * self._servos)
+        shift = (self.posture - self.sensors.offset)[:, self._encoders]
+        return np.asarray(ctrl + shift * self._servos)
 
     def _forces(self, robots: Array) -> dict[int, Array] | None:
         offsets = (np.arange(self.steps) + 0.5) * self.model.opt.timestep

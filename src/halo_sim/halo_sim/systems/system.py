@@ -53,6 +53,8 @@ class System:
     """A user's model, made fit to simulate. None for a built-in one."""
     notes: tuple[str, ...] = ()
     """What that took."""
+    mannered: bool = False
+    """In trials, each robot runs the policy with its own clock, posture and arm motions."""
 
     @property
     def motor_slots(self) -> list[int] | None:
