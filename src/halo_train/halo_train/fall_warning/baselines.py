@@ -51,7 +51,7 @@ class CapturePoints:
     def __init__(self, system: System) -> None:
         self._robot = robot = system.robot
         if robot.gap is None:
-            self._model = model = mujoco.MjModel.from_xml_path(str(system.model_path))
+            self._model = model = system.spec().compile()
             self._data = mujoco.MjData(model)
             joints = [model.joint(name).id for name in robot.joint_names]
             self._q = np.r_[np.arange(7), model.jnt_qposadr[joints]]

@@ -9,7 +9,7 @@ import numpy as np
 from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.events import FRAME_PERIOD
 from halo_impact_detector.robots.robot import Robot
-from halo_rom.model.legs import leg_joints
+from halo_rom.model.legs import legs_and_base
 from halo_rom.monitor.fall.features import FallFeatures
 from halo_rom.monitor.fall.rules import FallSigns
 from halo_sim.simulation.simulator import PUSH_DURATION
@@ -57,8 +57,7 @@ def network_inputs(robot: Robot) -> dict[str, Any]:
     if robot.state_mirror is None:
         feet = len(robot.feet)
         return {"inputs": [list(names)] * feet, "signs": [[1.0] * len(names)] * feet}
-    (index, sign), parts = robot.state_mirror, {"base"}.union(*leg_joints(robot))
-    read = [column for column, name in enumerate(names) if name.split(".")[0] in parts]
+    (index, sign), read = robot.state_mirror, [names.index(n) for n in legs_and_base(robot)]
     inputs = [[names[column] for column in columns] for columns in (read, index[read])]
     return {"inputs": inputs, "signs": [[1.0] * len(read), sign[read].tolist()]}
 

@@ -29,8 +29,12 @@ from halo_train.rollouts.record import Trial
 from halo_train.rollouts.shards import Runner
 from halo_train.rollouts.simulate import Plan, run_trials
 
-_NETWORK_SCALE = {"quiet": -2.0, "limit": 3.0}
-"""The log-odds that score 0 and 1. They weigh the network against the rules."""
+_NETWORK_SCALE = {"quiet": -2.0, "limit": 3.0, "beyond_limit": 0.25}
+"""The log-odds that score 0 and 1, which weigh the network against the rules.
+
+Past 1 its score rises slowly. A few survivors are all but down, and if those set the threshold
+beyond what the network gives most falls, the rules still pass it before the robot lands.
+"""
 _FEWEST_FALLS = 10
 
 
@@ -71,15 +75,9 @@ def train_fall_warning(
 
 
 def add_fall_warning(
-    bundle: Bundle,
-    subjects: Sequence[tuple[System, Policy]] | System,
-    policy: Policy | None = None,
-    **options: Any,
+    bundle: Bundle, subjects: Sequence[tuple[System, Policy]], **options: Any
 ) -> Bundle:
     """Return the bundle with a new warning. `options` are those of `train_fall_warning`."""
-    if isinstance(subjects, System):
-        assert policy is not None
-        subjects = [(subjects, policy)]
     return train_fall_warning(subjects, bundle=bundle, **options).into(bundle)
 
 

@@ -13,7 +13,7 @@ from halo_train.fall_warning.warning import FallWarning
 
 _QUIET = 0.995
 """The share of undisturbed frames that lie under a rule's quiet value."""
-_RECOVERED = 0.99
+_RECOVERED = 0.98
 """The share of recoveries under a rule's limit. The rest include freaks, such as somersaults."""
 _FEWEST_FRAMES = 100
 _TILT_MARGIN = 0.35
