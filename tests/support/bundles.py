@@ -50,4 +50,4 @@ def linear_bundle(robot, states, feet=None, *, latent_size=2, decay=0.5, radius=
         "seed": 0,
         "command": "",
     }
-    return Bundle(manifest, export_networks(model, normalisation))
+    return Bundle(manifest, export_networks(model))

@@ -72,3 +72,10 @@ class Graph:
         name = f"constant_{len(self._constants)}"
         self._constants.append(numpy_helper.from_array(np.asarray(value, np.float32), name))
         return name
+
+
+def plain_network(layers: nn.Sequential, source: str, result: str) -> bytes:
+    """Return a stack of layers as a model with one input and one output of these names."""
+    graph, linear = Graph(), [layer for layer in layers if isinstance(layer, nn.Linear)]
+    output = (graph.layers(source, layers), linear[-1].out_features)
+    return graph.serialise({source: linear[0].in_features}, {result: output})

@@ -1,12 +1,20 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 from halo_impact_detector import HaloError
+from halo_impact_detector.events import Touchdown
+from halo_rom import load_bundle
 from halo_train import fit_returns
 from halo_train.data.recorded import array_dataset
 from halo_train.recipe import Recipe
+from halo_train.rollouts.record import Trial, touchdown_table
+from halo_train.rom.adapt import adapt
 from halo_train.rom.fit import fit
-from halo_train.rom.regions import level_without_falls
+from halo_train.rom.region_losses import RADIUS
+from halo_train.rom.regions import level_from_pushes
+from halo_train.rom.returns import find_returns
 from halo_train.rom.training import Session
 
 LIFT = np.random.default_rng(1).normal(size=(2, 6))
@@ -44,11 +52,33 @@ def test_steady_data_gives_an_envelope_that_says_so_and_holds_fresh_steps(steady
     assert scores["prediction_error"] < scores["mean_prediction_error"]
 
 
-def test_adapting_beats_the_unadapted_model_on_a_shifted_system(steady_bundle):
-    shifted = array_dataset(spiral(1, 300, start=0.0, kick=0.05, seed=6) + 0.3, "system", None)
-    recipe = Recipe().overridden(steps=50)
-    scores = fit([shifted], recipe, Session(), base=steady_bundle).manifest["scores"]
+def test_adapting_moves_the_gait_and_keeps_the_region_and_the_fall_warning(steady_bundle):
+    fall = {"method": "x", "rules": {"tilt": {"quiet": 0, "limit": 1}}, "raise": 1, "clear": 0.5}
+    base = steady_bundle.updated({"alarms": {"fall": fall}})
+    returns = spiral(1, 300, start=0.0, kick=0.05, seed=6) + 0.3
+    adapted = adapt(base, [array_dataset(returns, "system", None)])
+    scores = adapted.info.scores
     assert scores["prediction_error"] < 0.5 * scores["unadapted_prediction_error"]
+    assert adapted.decode(adapted.region.z_star) == pytest.approx(np.full(6, 3.3), abs=0.05)
+    assert adapted.contains(returns).mean() > 0.98
+    assert (adapted.manifest["region"], adapted.info.alarms.fall) == (base.manifest["region"], fall)
+
+
+def test_adapting_keeps_the_base_if_the_held_out_steps_are_no_better(steady_bundle):
+    returns = spiral(1, 300, start=0.0, kick=0.05, seed=6)
+    returns[:, :250] += 0.3
+    adapted = adapt(steady_bundle, [array_dataset(returns, "system", None)])
+    assert adapted.info.data["adapted"]["kept_base"]
+    assert (
+        adapted.predict(returns[0, 0]).states == steady_bundle.predict(returns[0, 0]).states
+    ).all()
+
+
+def test_a_bundle_of_format_1_adapts_too():
+    base = load_bundle(Path(__file__).parents[2] / "formats/v1/bundle")
+    returns = 2 + 0.05 * np.random.default_rng(0).normal(size=(1, 200, 2))
+    adapted = adapt(base, [array_dataset(returns, base.robot, base.state_names)])
+    assert adapted.predict([2.0, 2.0]).states[-1] == pytest.approx([2, 2], abs=0.03)
 
 
 def test_an_interrupted_fit_resumes_to_the_same_model(tmp_path):
@@ -85,9 +115,15 @@ def test_unusable_arrays_are_refused(returns, cause):
         fit_returns(returns)
 
 
-def test_the_level_stops_short_of_the_falls():
-    values = np.arange(1, 201) / 200
-    assert level_without_falls(values, values > 0.6, missed=0.004) == 0.6
-    one_early_fall = (values > 0.6) | (values == 0.1)
-    assert level_without_falls(values, one_early_fall, missed=0.004) == 0.095
-    assert level_without_falls(values, one_early_fall, missed=0.01) == 0.6
+@pytest.mark.parametrize(("early_falls", "inside"), [([], 151), ([5], 236), ([5, 6, 7], 236)])
+def test_the_level_is_the_highest_whose_falls_are_bounded_by_2_percent(early_falls, inside):
+    # With 95% confidence, 0 falls in 149 and 1 in 236 are under 2%. 3 in 236 are not, but they are
+    # the best bound that there is.
+    fell = [number >= inside or number in early_falls for number in range(400)]
+    push = np.array([[0.0, 1.0, 0.0, 0.0]])
+    step = touchdown_table([Touchdown(0.5, 0, np.zeros(1))], 1)
+    trials = [Trial(step, pushes=push, fall_time=1.0 if falls else np.nan) for falls in fell]
+    latent = RADIUS * np.sqrt(np.arange(1, 401) / 400)[:, None]
+    found = level_from_pushes(latent, find_returns(trials, 1), missed=0.02)
+    assert (found["level"], found["falls"]) == (pytest.approx(inside / 400), len(early_falls))
+    assert (found["bound"] <= 0.02) == (len(early_falls) < 3)

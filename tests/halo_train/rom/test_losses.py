@@ -1,9 +1,16 @@
+from dataclasses import replace
+
 import pytest
 import torch
 
-from halo_train.rom.losses import paper_losses
-from halo_train.rom.networks import ReducedModel
-from halo_train.rom.region_losses import LearnedRegion
+from halo_rom.model.context import ContextShape
+from halo_train.recipe import Recipe
+from halo_train.rom.batches import Windows
+from halo_train.rom.losses import model_losses
+from halo_train.rom.networks import History, ReducedModel
+from halo_train.rom.region_losses import RADIUS, Suspects, margin_loss
+
+PAPER = Recipe(margin_weight=0.0)
 
 
 def scalar_model():
@@ -16,6 +23,12 @@ def scalar_model():
     ):
         layers[0].load_state_dict({"weight": torch.tensor(weight), "bias": torch.tensor(bias)})
     return model
+
+
+def losses_of(rows, present, recipe=PAPER):
+    nothing = torch.zeros(1, 0)
+    batch = Windows(rows, torch.tensor([present]), History(*[nothing] * 3), *[nothing] * 3)
+    return {name: loss.item() for name, loss in model_losses(scalar_model(), batch, recipe).items()}
 
 
 WINDOW = torch.tensor([[[4.0, 1.0], [1.0, 0.0], [-2.0, 3.0]]])
@@ -34,36 +47,46 @@ BY_HAND = {
 }
 
 
-@pytest.mark.parametrize("name", BY_HAND)
-def test_each_loss_has_its_value_by_hand(name):
-    losses = paper_losses(scalar_model(), WINDOW, torch.ones(1, 3))
-    assert losses.keys() == BY_HAND.keys()
-    assert losses[name].item() == pytest.approx(BY_HAND[name], rel=1e-5)
+def test_each_of_the_papers_losses_has_its_value_by_hand():
+    assert losses_of(WINDOW, [1.0, 1, 1]) == pytest.approx(BY_HAND, rel=1e-5)
 
 
-def test_the_unsquared_prediction_loss_is_a_mean_distance_and_changes_no_other():
-    losses = paper_losses(scalar_model(), WINDOW, torch.ones(1, 3), squared=False)
-    expected = BY_HAND | {"pred": (10**0.5 + 20**0.5) / 2}
-    assert {name: loss.item() for name, loss in losses.items()} == pytest.approx(expected, rel=1e-5)
+def test_unsquared_losses_are_mean_distances():
+    losses = losses_of(WINDOW, [1.0, 1, 1], replace(PAPER, squared=False))
+    assert losses["pred"] == pytest.approx((10**0.5 + 20**0.5) / 2)
+    assert losses["fwd"] == pytest.approx((1 + 2.5) / 2)
 
 
 def test_padding_past_a_trajectory_changes_no_loss():
     padded = torch.cat([WINDOW, torch.full((1, 2, 2), 50.0)], dim=1)
-    losses = paper_losses(scalar_model(), padded, torch.tensor([[1.0, 1, 1, 0, 0]]))
-    assert {name: loss.item() for name, loss in losses.items()} == pytest.approx(BY_HAND, rel=1e-5)
+    assert losses_of(padded, [1.0, 1, 1, 0, 0]) == pytest.approx(BY_HAND, rel=1e-5)
+
+
+def test_the_landing_loss_chains_mirrored_steps_and_weighs_later_ones_less():
+    model = ReducedModel(4, 1, [], [], ContextShape(history=1, even=1, odd=1, followed=4))
+    for parameter in model.parameters():
+        parameter.data.zero_()
+    history = History(
+        torch.zeros(1, model.shape.input_size(4)), torch.zeros(1, 1, 4), torch.ones(1, 1)
+    )
+    # Each step is 0.3 m ahead and 0.2 m outward, so the next two land at (0.6, 0) and (0.9, 0.2).
+    step, true = torch.tensor([0.3, 0.2, 0.0]), torch.tensor([[[0.6, 0.04], [0.9, 0.14]]])
+    batch = Windows(torch.zeros(1, 3, 4), torch.ones(1, 3), history, true, step, torch.ones(3))
+    loss = model_losses(model, batch, replace(PAPER, landing_weight=1.0))["landing"]
+    assert loss.item() == pytest.approx((0.04 / 0.02 + 0.06 / (0.02 * 2**0.8)) / 2, rel=1e-4)
 
 
 def test_the_margin_loss_wants_recoveries_inside_and_falls_outside():
-    region = LearnedRegion(1)
-    region.log_scale.data.zero_()
-    near, far = torch.tensor([[0.5]]), torch.tensor([[2.0]])
+    latent = RADIUS * torch.tensor([[0.5], [2.0]])
     # With V = 1/4 and 4, each term is log(1 + 4^-3) when right and log(1 + 4^3) when wrong.
     right, wrong = (torch.tensor(1 + 4.0**power).log().item() for power in (-3, 3))
-    assert region.margin_loss(near, far).item() == pytest.approx((1 + 3) * right / 2, rel=1e-4)
-    assert region.margin_loss(far, near).item() == pytest.approx((1 + 3) * wrong / 2, rel=1e-4)
+    for doomed, term in (([False, True], right), ([True, False], wrong)):
+        loss = margin_loss(latent, torch.tensor(doomed))
+        assert loss.item() == pytest.approx((1 + 3) * term / 2, rel=1e-4)
 
 
 @pytest.mark.parametrize(("contraction", "loss"), [(0.5, 0.0), (0.125, 0.693147)])
 def test_the_decrease_loss_is_the_log_of_the_missed_contraction(contraction, loss):
-    value = LearnedRegion(1).decrease_loss(scalar_model().latent_map, torch.ones(1, 1), contraction)
+    real = torch.ones(1, 1), torch.ones(1, 0)
+    value = Suspects(1, 0).decrease_loss(scalar_model().latent_map, *real, contraction)
     assert value.item() == pytest.approx(loss, abs=1e-3)

@@ -42,13 +42,26 @@ def test_no_pair_spans_a_break(trial, following):
     assert find_returns([trial], feet=2).following.tolist() == following
 
 
+def test_a_new_command_or_a_fault_ends_a_trajectory():
+    truth = np.zeros(8, [("soles", "f4", (2, 3)), ("command", "f4", 3), ("steered_at", "f8")])
+    truth["steered_at"][3:] = 1.0
+    trial = walk(truth=truth, faults=np.array([[2.0, 3, 0, 0.2]]))
+    assert find_returns([trial], feet=2).following.tolist() == [2, 1, 0, 2, 1, 0, 0, 0]
+
+
+def test_a_history_spans_pushes_and_hops_but_no_gap():
+    trial = walk(changes={2: {"after_gap": True}, 5: {"foot": 0}}, pushes=push(1.3))
+    rows, sides = find_returns([trial], feet=2).history(np.array([5]), 5)
+    assert (rows[0, :4].tolist(), sides[0].tolist()) == ([5, 4, 3, 2], [1, 1, -1, 1, 0])
+
+
 def test_no_pair_spans_two_trials():
     assert find_returns([walk(2), walk(3)], feet=2).following.tolist() == [1, 0, 2, 1, 0]
 
 
 def test_a_stride_map_links_left_touchdowns_after_the_skipped_one():
     returns = find_returns([walk()], feet=2, stride=2, skip=1)
-    assert returns.state[returns.first_windows(3), 0].tolist() == [[2, 4, 6]]
+    assert returns.state[returns.windows(returns.first_starts(3), 3)[0], 0].tolist() == [[2, 4, 6]]
 
 
 def test_only_the_last_push_is_blamed_for_a_fall():

@@ -13,6 +13,7 @@ import onnxruntime
 from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.common.json_values import plain
+from halo_impact_detector.robots.packing import unpack_robot
 from halo_impact_detector.robots.robot import Robot, load_robot
 from halo_rom.model import bundle_files
 from halo_rom.model.gait_model import Forecast, GaitModel
@@ -129,7 +130,7 @@ class Bundle:
 
     def load_robot(self) -> Robot:
         """Return the robot that the bundle keeps, or else the built-in one of its name."""
-        return load_robot(next(iter(self.info.builds)))
+        return unpack_robot(self.files) or load_robot(next(iter(self.info.builds)))
 
     def session(self, name: str) -> onnxruntime.InferenceSession | None:
         """Return the network stored as `name`.onnx, if there is one."""

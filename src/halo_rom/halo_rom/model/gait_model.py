@@ -41,7 +41,7 @@ class GaitModel:
         sessions: Mapping[str, onnxruntime.InferenceSession],
         soles: Soles | None,
     ) -> None:
-        self._info, self._sessions, self._soles = info, sessions, soles
+        self._info, self._sessions, self.soles = info, sessions, soles
         self._shape, self._width = info.context, len(info.rows.scale)
         self._in_si_units = len(sessions["encoder"].get_inputs()) > 1
         """Networks of format 1 take the foot, and have the normalisation inside."""
@@ -49,10 +49,10 @@ class GaitModel:
     def rows(self, states: Array, feet: Array, seconds: Array | float = np.nan) -> Array:
         """Normalise (..., nx) states. A step of unknown length took the usual time."""
         info = self._info
-        if self._soles is not None:
-            states = with_steps(self._soles, states, feet, seconds)
+        if self.soles is not None:
+            states = with_steps(self.soles, states, feet, seconds)
         rows = info.rows.apply(states, feet)
-        if self._soles is not None:
+        if self.soles is not None:
             rows[..., -1] = tamed(rows[..., -1])
         return rows if info.adaptation is None else rows - info.adaptation.origin[feet]
 
@@ -110,7 +110,7 @@ class GaitModel:
         latent = np.stack(path, axis=1)
         later = (feet[:, None] + info.steps_per_return * np.arange(steps + 1)) % len(info.feet)
         decoded, corrections = self._decoded(latent, later, self.contexts_along(context, steps))
-        if self._soles is None:
+        if self.soles is None:
             return Forecast(latent, decoded, later, None)
         measured = np.concatenate([rows[:, None], decoded[:, 1:]], axis=1)
         moves = self.physical(measured, later)[..., -STEP_SIZE:]

@@ -20,6 +20,12 @@ def leg_joints(robot: Robot) -> list[list[str]]:
     return [[name for name in a if name not in b] for a, b in ((left, right), (right, left))]
 
 
+def legs_and_base(robot: Robot) -> list[str]:
+    """Return the names of a biped's state without those of its waist, arms and head."""
+    parts = {"base"}.union(*leg_joints(robot))
+    return [name for name in robot.state_names if name.split(".")[0] in parts]
+
+
 class Soles:
     """Forward kinematics from pre-impact states to the sole that lands."""
 

@@ -61,6 +61,6 @@ class Normalisation:
         fits = index.shape == sign.shape == mean.shape == (len(index), len(scale))
         if not (fits and (np.sort(index) == np.arange(len(scale))).all()):
             raise ValueError("the normalisation's parts differ in size")
-        if not (np.isfinite(mean * sign / scale).all() and (scale > 0).all()):
+        if not ((scale > 0).all() and np.isfinite(mean * sign / scale).all()):
             raise ValueError("the normalisation is not finite")
         return cls(index, sign, mean, scale)

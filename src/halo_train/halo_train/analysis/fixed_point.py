@@ -7,8 +7,8 @@ import torch
 
 from halo_impact_detector.common.arrays import Array
 
-Map = Callable[[torch.Tensor], torch.Tensor]
-"""Takes (N, nz) float64 states one step on."""
+Map = Callable[..., torch.Tensor]
+"""Takes (N, nz) float64 states one step on. A family of maps takes (N, nc) contexts too."""
 
 _STARTS = 32
 _SETTLING_STEPS = 100

@@ -25,6 +25,7 @@ def find_region(
     latent_map: LatentMap,
     latents: Array,
     *,
+    contexts: Array | None = None,
     shape: Array | None = None,
     limit: float | None = None,
     prove: bool = True,
@@ -36,6 +37,8 @@ def find_region(
     Args:
         latent_map: the map to analyse. It is left as it is.
         latents: (N, nz) encoded training states. They place the fixed point and bound the region.
+        contexts: (M, nc) for an anchored family of maps. The search for counterexamples covers
+            them all. The first is the usual gait's, which the rest of the analysis is about.
         shape: a (nz, nz) P to use in place of the Lyapunov equation's.
         limit: a cap on c*. It is a level of `shape` if there is one, and is dropped with it.
         prove: whether to run the verifier, which takes up to `MAX_DIMENSIONS` dimensions.
@@ -46,7 +49,8 @@ def find_region(
     latents = latents[np.isfinite(latents).all(axis=1)]
     if not len(latents):
         raise HaloError("The encoder gives no finite latent state. Fit again on finite data.")
-    step = copy.deepcopy(latent_map).cpu().double().requires_grad_(False)
+    family = copy.deepcopy(latent_map).cpu().double().requires_grad_(False)
+    step = family.at(None if contexts is None else torch.from_numpy(contexts[0]))
     size, centre = latents.shape[1], find_fixed_point(step, latents)
     if centre is None:
         note = "The latent map has no fixed point within the data, so there is no region."
@@ -78,6 +82,8 @@ def find_region(
     elif shape is not None:
         note, limit = "The linearised map does not decrease the given P, so P is the paper's.", None
     details["sampled"] = level
+    if contexts is not None and contexts.size:
+        search = LevelSearch(family, centre, form, level, seed, contexts)
     details["searched"] = search.ascend(latents)
     caps = {"data": _data_level(latents - centre, form)}
     if search.lowest is not None:
@@ -90,7 +96,7 @@ def find_region(
         note = f"The {details['bounded_by']} leaves no room around the fixed point for a region."
         return Region(centre, form, 0.0, "none", note, details)
     region = Region(centre, form, level, "searched", note, details)
-    if prove and size <= MAX_DIMENSIONS:
+    if prove and size <= MAX_DIMENSIONS and not latent_map.context_size:
         return _with_proof(region, verify(step.layers, centre, form, level, max_boxes))
     return region
 

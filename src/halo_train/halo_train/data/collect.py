@@ -3,6 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
+from halo_impact_detector.robots.packing import pack_robot
 from halo_sim.policy.loading import Policy
 from halo_sim.running.gait_check import check_gait
 from halo_sim.systems.system import System
@@ -38,7 +39,13 @@ def collect(
         "seed": seed,
         "policy": simulated_entry(system, policy),
     }
-    write_index(out, StateSpace.of(system.robot), info, [job.file_name for job in jobs])
+    write_index(
+        out,
+        StateSpace.of(system.robot),
+        info,
+        [job.file_name for job in jobs],
+        pack_robot(system.robot),
+    )
     return load_dataset(out)
 
 

@@ -52,7 +52,8 @@ def events_dataset(
         elif event.stepping and len(frames) < _KEPT_FRAMES:
             frames.append(event)
     trials.append(Trial(touchdown_table(touchdowns, size)))
-    return Dataset(StateSpace.of(robot), trials, {"source": "recorded", "name": name}), frames
+    info = {"source": "recorded", "name": name}
+    return Dataset(StateSpace.of(robot), trials, info, robot), frames
 
 
 def array_dataset(

@@ -28,6 +28,12 @@ def to_build(
     return system if flawed else replace(system, flaws=None, commands=None)
 
 
+def as_one_of_many(system: System) -> System:
+    """Return the system with varied clocks, postures, arm motions and gains."""
+    flaws = system.flaws and replace(system.flaws, gain_scale=(0.85, 1.2))
+    return replace(system, mannered=True, flaws=flaws)
+
+
 def as_built(system: System, policy: Policy, bundle: Bundle) -> System:
     """Return the system as the bundle's data had it. Format 1 knows only the ideal robot."""
     built = bundle.info.simulated

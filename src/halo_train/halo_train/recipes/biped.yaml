@@ -1,18 +1,32 @@
 # The G1 and other bipeds. The fields and their defaults are those of halo_train.recipe.Recipe.
 default:
-  decrease_weight: 20.0
-  reach_weight: 5.0
+  history: 6
+  hidden: [160, 128]
+  map_hidden: [96, 96]
+  train_window: 10
+  encoded: 2
+  later_windows: 0.4
+  squared: false
+  reconstruction_weight: 0.3
+  latent_weight: 0.2
+  margin_noise: 0.3
+  weight_decay: 0.15
+  batch: 96
+  steps: 5000
 quick:
-  clean_starts: 128
-  pushed: 512
+  clean_starts: 64
+  driven: 384
+  faulty: 320
+  pushed: 768
   push_limit_trials: 128
-  steps: 1500
-  check_samples: 512
-  fall_trials: 1500
+  steps: 2000
+  fall_trials: 2048
   report_samples: 96
 paper:
   clean_starts: 135504  # 108,403 of them train.
   start_seconds: 6.0
+  hidden: [256, 128, 64]
+  map_hidden: [128, 128, 128]
   train_window: 8
   steps: 30000
   batch: 512

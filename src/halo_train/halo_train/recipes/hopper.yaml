@@ -1,10 +1,11 @@
 # The planar hopper. The fields and their defaults are those of halo_train.recipe.Recipe.
 default:
-  clean_starts: 1536
+  clean_starts: 768
   start_seconds: 11.0  # Eight returns.
-  pushed: 384
+  pushed: 1024
   pushes: 4
-  driven: 0
+  driven: 128
+  drive_seconds: 16.0
   faulty: 0
   timestep: 0.002
   push_interval: [2.6, 3.8]  # As wide as one hop, so that pushes come at every phase.
@@ -15,13 +16,12 @@ default:
   window: 8
   skip: 0
   train_window: 6
-  squared_prediction: false
+  squared: false
   prediction_weight: 3.0
   clean_weight: 3.0
   margin_weight: 1.0
   steps: 5000
   batch: 256
-  check_samples: 1024
   fall_trials: 800
   report_samples: 128
 quick:
@@ -29,7 +29,6 @@ quick:
   pushed: 128
   push_limit_trials: 64
   steps: 1000
-  check_samples: 256
   fall_trials: 400
   report_samples: 32
 paper:

@@ -1,10 +1,11 @@
 # The paddle-ball. The fields and their defaults are those of halo_train.recipe.Recipe.
 default:
-  clean_starts: 768
+  clean_starts: 512
   start_seconds: 5.4  # Six returns.
-  pushed: 384
+  pushed: 768
   pushes: 4
-  driven: 0
+  driven: 128
+  drive_seconds: 12.0
   faulty: 0
   timestep: 0.002
   push_interval: [2.0, 3.7]  # As wide as two bounces, so that pushes come at every phase.
@@ -19,10 +20,8 @@ default:
   prediction_weight: 100.0
   clean_weight: 20.0
   margin_weight: 1.0
-  reach_weight: 5.0
   learning_rate: 0.006
   steps: 2000
-  check_samples: 1024
   rollout_timestep: 0.002  # A bounce lasts only 16 ms.
   fall_trials: 800
   report_samples: 128
@@ -31,7 +30,6 @@ quick:
   pushed: 128
   push_limit_trials: 64
   steps: 1000
-  check_samples: 256
   fall_trials: 400
   report_samples: 32
 paper:

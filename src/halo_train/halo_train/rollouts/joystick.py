@@ -11,7 +11,8 @@ _LEAST_HOLD, _MEAN_HOLD = 0.8, 3.2
 _SLEW = (1.5, 8.0)
 """How fast a thumb moves the stick, in m/s or rad/s each second."""
 _AXIS_USED = (0.8, 0.45, 0.55)
-_STANDING_SHARE, _USUAL_SHARE = 0.04, 0.08
+"""So that one command in twenty is to stand."""
+_USUAL_SHARE = 0.08
 
 
 class Joystick:
@@ -40,7 +41,5 @@ class Joystick:
     def _draw(self, count: int) -> Array:
         rng, (low, high) = self._sim.rng, self._range
         command = rng.uniform(low, high, (count, 3)) * (rng.random((count, 3)) < _AXIS_USED)
-        kind = rng.random(count)
-        command[kind < _STANDING_SHARE] = 0
-        command[kind > 1 - _USUAL_SHARE] = self._sim.system.command
+        command[rng.random(count) < _USUAL_SHARE] = self._sim.system.command
         return np.asarray(command.clip(low, high))

@@ -1,7 +1,7 @@
 """The record of one episode, and its form as arrays."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
@@ -38,6 +38,17 @@ class Trial:
     def fell(self) -> bool:
         """Whether the base went below the system's fall height."""
         return not np.isnan(self.fall_time)
+
+    def with_states(self, states: Array) -> "Trial":
+        """Return the trial with these (N, n) states, a part of its own, and without frames."""
+        table = self.touchdowns
+        if states.shape == table["state"].shape:
+            return self
+        columns = {name: table[name] for name in table.dtype.names or ()} | {"state": states}
+        narrow = np.zeros(len(table), [(n, c.dtype, c.shape[1:]) for n, c in columns.items()])
+        for name, column in columns.items():
+            narrow[name] = column
+        return replace(self, touchdowns=narrow, frames=np.zeros(0))
 
     def events(self) -> Iterator[Touchdown | Frame]:
         """Yield the touchdowns and frames in the detector's order."""

@@ -15,6 +15,7 @@ from halo_sim.simulation.loop import ClosedLoop
 from halo_sim.simulation.simulator import SimOptions
 from halo_sim.systems.system import Noise, System
 from halo_train.rollouts.joystick import Joystick
+from halo_train.rollouts.manners import Manners
 from halo_train.rollouts.record import Trial, pack, tabulate, touchdown_table, unpack
 from halo_train.rollouts.scenarios import Scenario
 from halo_train.rollouts.shards import Job, Runner, Shard
@@ -76,14 +77,16 @@ def trial_jobs(system: System, policy: Policy, plan: Plan, seed: int) -> list[Jo
 def fingerprint(system: System, policy: Policy) -> str:
     """Return a checksum of the system's settings and model, and of the policy."""
     settings = repr((system.name, system.start, system.noise, policy.digest))
-    settings += repr((system.flaws, system.command, system.commands))
-    return hashlib.sha256(settings.encode() + system.model_path.read_bytes()).hexdigest()
+    settings += repr((system.flaws, system.command, system.commands, system.mannered))
+    model = system.mjcf.encode() if system.mjcf else system.model_path.read_bytes()
+    return hashlib.sha256(settings.encode() + model).hexdigest()
 
 
 def _simulate(system: System, policy: Policy, plan: Plan, seeds: tuple[int, ...]) -> Shard:
     loop = ClosedLoop(system, policy, plan.options(system, seeds))
     sim, detector, log = loop.sim, Detector(system.robot, plan.count), TruthLog()
     joystick = Joystick(sim) if system.commands and plan.steered and not plan.ideal else None
+    manners = Manners(sim) if system.mannered and not plan.ideal else None
     script = plan.scenario.begin(sim)
     faults = np.zeros((plan.count, 0, 4)) if script.faults is None else script.faults
     pushes = np.zeros((plan.count, 0, 4)) if script.pushes is None else script.pushes
@@ -94,8 +97,8 @@ def _simulate(system: System, policy: Policy, plan: Plan, seeds: tuple[int, ...]
         until = pushes[..., 0] - sim.physics.time[:, None]
         due = np.nonzero((until >= 0) & (until < period + 1e-6))
         sim.push(due[0], pushes[due][:, 1:], pushes[due][:, 0])
-        if joystick is not None:
-            joystick.move()
+        for hand in filter(None, (joystick, manners)):
+            hand.move()
         samples, truth = loop.step()
         log.add(sim, truth)
         for robot, events in enumerate(detector.update(samples)):

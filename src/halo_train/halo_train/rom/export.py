@@ -1,65 +1,50 @@
 """Moves the reduced-order model between torch and a bundle's ONNX files."""
 
-import numpy as np
 import onnx
 import torch
 from onnx import numpy_helper
-from torch import nn
 
-from halo_impact_detector.common.arrays import Array
 from halo_rom.model.bundle import Bundle
-from halo_rom.model.normalisation import Normalisation
-from halo_train.onnx_graph import Graph
+from halo_train.analysis.latent_map import LatentMap
+from halo_train.onnx_graph import Graph, plain_network
 from halo_train.rom.networks import ReducedModel
 
 
-def export_networks(model: ReducedModel, normalisation: Normalisation) -> dict[str, bytes]:
-    """Return the three ONNX files, with the normalisation inside."""
-    nx, nz = len(normalisation.scale), model.latent_size
-    mirrors = np.eye(nx)[normalisation.index].transpose(0, 2, 1) * normalisation.sign[:, None]
-    mean, scale = normalisation.mean, normalisation.scale
-    encoder, dynamics, decoder = Graph(), Graph(), Graph()
-
-    centred = [
-        encoder.op("Sub", encoder.op("MatMul", "state", mirror), offset)
-        for mirror, offset in zip(mirrors, mean, strict=True)
-    ]
-    latent = encoder.layers(encoder.op("Div", _by_foot(encoder, centred), scale), model.encoder)
-
-    following = dynamics.op("Add", "latent", dynamics.layers("latent", model.latent_map.layers))
-
-    scaled = decoder.op("Mul", decoder.layers("latent", model.decoder), scale)
-    states = [
-        decoder.op("MatMul", decoder.op("Add", scaled, offset), mirror.T)
-        for mirror, offset in zip(mirrors, mean, strict=True)
-    ]
-    state = _by_foot(decoder, states)
-    return {
-        "encoder.onnx": encoder.serialise({"state": nx, "foot": 1}, {"latent": (latent, nz)}),
-        "dynamics.onnx": dynamics.serialise({"latent": nz}, {"next_latent": (following, nz)}),
-        "decoder.onnx": decoder.serialise({"latent": nz, "foot": 1}, {"state": (state, nx)}),
+def export_networks(model: ReducedModel) -> dict[str, bytes]:
+    """Return the model's ONNX files."""
+    files = {
+        "encoder.onnx": plain_network(model.encoder, "row", "latent"),
+        "dynamics.onnx": _dynamics(model.latent_map),
+        "decoder.onnx": plain_network(model.decoder, "latent", "row"),
     }
+    if model.shape.history:
+        files["context.onnx"] = plain_network(model.context, "history", "context")
+    return files
 
 
-def import_networks(bundle: Bundle) -> ReducedModel:
-    """Return a bundle's networks as a torch model, to train on."""
-    stored = [_layers(bundle.files[f"{name}.onnx"]) for name in ("encoder", "dynamics", "decoder")]
-    hidden, map_hidden = ([len(bias) for _, bias in layers[:-1]] for layers in stored[:2])
-    model = ReducedModel(len(bundle.state_names), len(bundle.region.z_star), hidden, map_hidden)
-    networks = (model.encoder, model.latent_map.layers, model.decoder)
-    for network, layers in zip(networks, stored, strict=True):
-        linear = (layer for layer in network if isinstance(layer, nn.Linear))
-        for layer, (weight, bias) in zip(linear, layers, strict=True):
-            layer.load_state_dict({"weight": torch.tensor(weight), "bias": torch.tensor(bias)})
-    return model
-
-
-def _by_foot(graph: Graph, choices: list[str]) -> str:
-    return graph.op("Where", graph.op("Less", "foot", 0.5), choices[0], choices[-1])
-
-
-def _layers(data: bytes) -> list[tuple[Array, Array]]:
-    graph = onnx.load_from_string(data).graph
+def stored_map(bundle: Bundle) -> LatentMap:
+    """Return the latent map of a bundle without a context, from its stored weights."""
+    graph = onnx.load_from_string(bundle.files["dynamics.onnx"]).graph
     constants = {tensor.name: numpy_helper.to_array(tensor) for tensor in graph.initializer}
-    linear = (node.input for node in graph.node if node.op_type == "Gemm")
-    return [(constants[weight], constants[bias]) for _, weight, bias in linear]
+    linear = [node.input[1:] for node in graph.node if node.op_type == "Gemm"]
+    hidden = [len(constants[bias]) for _, bias in linear[:-1]]
+    latent_map = LatentMap(len(bundle.region.z_star), hidden)
+    names = (name for layer in linear for name in layer)
+    for parameter, name in zip(latent_map.parameters(), names, strict=True):
+        parameter.data = torch.tensor(constants[name])
+    return latent_map
+
+
+def _dynamics(latent_map: LatentMap) -> bytes:
+    graph, ports = Graph(), {"latent": latent_map.size}
+    if latent_map.context_size:
+        ports["context"] = latent_map.context_size
+        here, origin = (
+            graph.layers(graph.op("Concat", latent, "context", axis=1), latent_map.layers)
+            for latent in ("latent", graph.op("Mul", "latent", 0.0))
+        )
+        change = graph.op("Sub", here, origin)
+    else:
+        change = graph.layers("latent", latent_map.at().layers)
+    following = graph.op("Add", "latent", change)
+    return graph.serialise(ports, {"next_latent": (following, latent_map.size)})

@@ -7,163 +7,146 @@ from typing import Any
 import numpy as np
 import torch
 
-from halo_impact_detector.common.errors import HaloError
-from halo_rom.model.bundle import HORIZON, Bundle
+from halo_impact_detector.common.arrays import Array
+from halo_rom.model.bundle import Bundle
+from halo_rom.model.context import STEP_SIZE, ContextShape
+from halo_rom.model.legs import Soles
 from halo_rom.model.normalisation import Normalisation
-from halo_train.analysis.linear import fit_affine, suggest_size
-from halo_train.data.dataset import Dataset, StateSpace
+from halo_rom.model.region import Region
+from halo_train.analysis.linear import suggest_size
+from halo_train.data.dataset import Dataset
 from halo_train.recipe import Recipe
 from halo_train.rom import regions
+from halo_train.rom.baseline import fit_baseline
 from halo_train.rom.batches import Batches
 from halo_train.rom.drift import allow_for_drift
-from halo_train.rom.export import export_networks, import_networks
+from halo_train.rom.export import export_networks
+from halo_train.rom.faults import add_fault_network
 from halo_train.rom.networks import ReducedModel
-from halo_train.rom.returns import Returns, find_returns
-from halo_train.rom.scaling import fit_normalisation
-from halo_train.rom.scores import error_curves, error_scores, predict_windows, rms, window_errors
-from halo_train.rom.sizing import LEAST_PAIRS, for_adapting, sized_to_data, start_from_least_squares
-from halo_train.rom.split import split_trials
+from halo_train.rom.provenance import common_space, on_legs_and_base, provenance
+from halo_train.rom.radii import fit_radii
+from halo_train.rom.scaling import fit_normalisation, normalised_rows, with_steps_fitted
+from halo_train.rom.scores import scored
+from halo_train.rom.sizing import sized_to_data, start_from_least_squares, takes_context
+from halo_train.rom.split import Splits
 from halo_train.rom.thresholds import sign_thresholds
 from halo_train.rom.training import Session, Trainer
+from halo_train.rom.view import View
 
-_EXAMPLES = 12
+_SAMPLED = 20_000
+"""Training touchdowns that the search for the region starts from."""
+_LEARNING_STEPS = 5
 
 
 def fit(
-    datasets: Sequence[Dataset],
-    recipe: Recipe,
-    session: Session,
-    *,
-    base: Bundle | None = None,
-    command: str = "",
+    datasets: Sequence[Dataset], recipe: Recipe, session: Session, *, command: str = ""
 ) -> Bundle:
-    """Fit a model, find its region and set its warnings. With `base`, adapt that model."""
-    space = _common_space(datasets, base)
+    """Fit a model, find its region and set its warnings."""
+    datasets = on_legs_and_base(datasets) if recipe.follows_gait else datasets
+    space, robot = common_space(datasets), datasets[0].robot
     simulated = all(dataset.info.get("source") == "simulated" for dataset in datasets)
-    stride = base.steps_per_return if base else len(space.feet) if recipe.stride_map else 1
-    train, validation, test = _splits(datasets, space, stride, recipe.skip * simulated, session)
-    normalisation = _normalisation(train, space, base)
-    window = min(recipe.window, *(int(r.following.max()) + 1 for r in (train, validation, test)))
-    tiles = [
-        normalisation.apply(r.state, r.foot)[r.tiled_windows(window)] for r in (train, validation)
-    ]
-    recoveries, suggested = regions.count_recoveries(train, normalisation), suggest_size(tiles[0])
+    pairs = sum(len(trial.touchdowns) for dataset in datasets for trial in dataset.trials) // 2
+    family = robot and robot.biped and takes_context(recipe, pairs, simulated=simulated)
+    soles = Soles(robot, space.state_names) if robot and family else None
+    stride = len(space.feet) if recipe.stride_map else 1
+    data = Splits(datasets, session.seed, stride, recipe.skip * simulated, soles)
+    train, window = data.train, min(recipe.window, data.longest_window)
+    usable = train.age >= 0
+    state = fit_normalisation(train.state[usable], train.foot[usable], space.mirror_arrays())
+    scaling = with_steps_fitted(state, train, usable)
+    tiles = normalised_rows(train, scaling)[train.windows(train.tiled_starts(window), window)[0]]
+    recoveries, suggested = regions.count_recoveries(train, state), suggest_size(tiles)
     transients = recoveries >= regions.LEAST_RECOVERIES
     recipe = sized_to_data(recipe, train, suggested, transients=transients, simulated=simulated)
-    torch.manual_seed(session.seed)
-    model = ReducedModel(
-        len(space.state_names), recipe.latent_size, recipe.hidden, recipe.map_hidden
-    )
-    if base is not None:
-        model = import_networks(base)
-        recipe = for_adapting(recipe, model)
-    elif not (recipe.hidden or recipe.map_hidden):
-        start_from_least_squares(model, tiles[0])
-
-    batches = (Batches(r, normalisation, recipe, session.device) for r in (train, validation))
-    trainer = Trainer(model, recipe, *batches)
-    trainer.run(session)
+    recipe, model = replace(recipe, window=window), _new_model(recipe, tiles, session.seed)
+    batches = [
+        Batches(returns, scaling, model.shape, recipe, session.device)
+        for returns in (train, data.validation)
+    ]
+    Trainer(model, recipe, *batches).run(session)
 
     session.progress("Finding the region", 0, 1)
-    known = regions.encode(model, train, normalisation)[train.age >= 0]
-    held_out = regions.encode(model, validation, normalisation)
-    if transients:
-        missed, seed = recipe.missed_falls, session.seed
-        region = regions.attraction_region(trainer, known, held_out, validation, missed, seed)
+    manifest = provenance(datasets, train, recipe, session.seed, command)
+    manifest["data"] |= {"recoveries": recoveries, "suggested_latent_size": suggested}
+    draft = _draft(model, manifest | {"steps_per_return": stride}, state, scaling, datasets[0])
+    seen = View(draft, train)
+    usual = _usual_row(seen)
+    known = np.r_[usual, np.random.default_rng(0).permutation(np.flatnonzero(usable))[:_SAMPLED]]
+    encoded = regions.Encoded(seen.latent[known], seen.context[known, : model.shape.even])
+    held_out = View(draft, data.held_out)
+    if not transients:
+        latent = held_out.latent[data.held_out.age >= 0]
+        region = regions.envelope(encoded.latent, latent, recoveries)
+    elif recipe.margin_weight:
+        pushes = regions.level_from_pushes(held_out.latent, data.held_out, recipe.missed_falls)
+        region = regions.attraction_region(model.latent_map, encoded, pushes["level"], session.seed)
+        region = replace(region, details=region.details | {"pushes": pushes})
     else:
-        region = regions.envelope(known, held_out[validation.age >= 0], recoveries)
+        region = regions.attraction_region(model.latent_map, encoded, None, session.seed)
     session.progress("Finding the region", 1, 1)
 
-    manifest = {
-        **{key: value for key, value in asdict(space).items() if key != "mirror"},
-        "steps_per_return": stride,
-        "region": region.to_json(),
-        "gait": _gait(train, datasets),
-        "data": {
-            "source": " and ".join(sorted({d.info.get("source", "recorded") for d in datasets})),
-            "inputs": [dataset.info for dataset in datasets],
-            "training_pairs": int((train.following > 0).sum()),
-            "recoveries": recoveries,
-            "suggested_latent_size": suggested,
-        },
-        "recipe": asdict(replace(recipe, window=window)),
-        "seed": session.seed,
-        "command": command,
-        "normalisation": normalisation.to_json(),
-    }
-    bundle = Bundle(manifest, export_networks(model, normalisation)).updated(
-        files={"linear.json": fit_affine(tiles[0], tiles[1], model.latent_size).to_json()}
-    )
-    bundle = bundle.updated({"alarms": sign_thresholds(bundle, validation)})
+    files = export_networks(model) | {"baseline.onnx": fit_baseline(draft, *batches, window - 1)}
+    entries = {"region": region.to_json(), "context": {"usual": seen.context[usual]}}
+    bundle = _calibrated(draft.updated(entries, files), recipe, data, session)
     if not transients:
-        bundle = allow_for_drift(bundle, validation, session.seed)
-    return _scored(bundle, test, base)
+        bundle = allow_for_drift(bundle, data.validation, session.seed)
+    return scored(bundle, data.test, window)
 
 
-def _common_space(datasets: Sequence[Dataset], base: Bundle | None) -> StateSpace:
-    kinds = {(d.space.robot, tuple(d.space.state_names)) for d in datasets}
-    kinds |= {(base.robot, base.state_names)} if base else set()
-    if len(kinds) > 1:
-        listed = " and ".join(sorted(f"'{name}' ({len(state)} values)" for name, state in kinds))
-        raise HaloError(f"The inputs are of different robots: {listed}. Fit one robot at a time.")
-    return datasets[0].space
+def _new_model(recipe: Recipe, tiles: Array, seed: int) -> ReducedModel:
+    torch.manual_seed(seed)
+    width = tiles.shape[2]
+    followed = width if recipe.follows_gait else STEP_SIZE
+    shape = ContextShape(recipe.history, *recipe.context_size, followed) if recipe.history else None
+    sizes = (width, recipe.latent_size, recipe.hidden, recipe.map_hidden)
+    anchored = bool(recipe.history or recipe.margin_weight)
+    model = ReducedModel(*sizes, shape, recipe.context_hidden, anchored=anchored)
+    if not (recipe.hidden or recipe.map_hidden):
+        start_from_least_squares(model, tiles)
+    return model
 
 
-def _splits(
-    datasets: Sequence[Dataset], space: StateSpace, stride: int, skip: int, session: Session
-) -> list[Returns]:
-    splits = [
-        find_returns(trials, len(space.feet), stride, skip)
-        for trials in split_trials(datasets, session.seed)
-        if trials
-    ]
-    pairs = [int((returns.following > 0).sum()) for returns in splits]
-    if len(pairs) < 3 or sum(pairs) < LEAST_PAIRS or min(pairs) < 2:
-        raise HaloError(
-            f"The data has only {sum(pairs)} pairs of consecutive clean steps, and fitting takes "
-            f"{LEAST_PAIRS}, spread over its length. Record two minutes of walking."
-        )
-    return splits
+def _draft(
+    model: ReducedModel,
+    manifest: dict[str, Any],
+    state: Normalisation,
+    scaling: Normalisation,
+    dataset: Dataset,
+) -> Bundle:
+    """Return the trained networks as a bundle that has no region yet."""
+    size, shape = model.latent_size, model.shape
+    manifest = manifest | {
+        "region": Region(np.zeros(size), np.eye(size), 0.0, "none").to_json(),
+        "normalisation": state.to_json(),
+        "context": asdict(shape) | {"usual": np.zeros(shape.size)},
+    }
+    if shape.history:
+        steps = scaling.mean[:, -STEP_SIZE:], scaling.scale[-STEP_SIZE:]
+        manifest["landings"] = dict(zip(("mean", "scale"), steps, strict=True))
+    return Bundle(manifest, export_networks(model) | dataset.robot_files())
 
 
-def _normalisation(train: Returns, space: StateSpace, base: Bundle | None) -> Normalisation:
-    rows = (train.age >= 0) | np.isfinite(train.step_time)
-    own = fit_normalisation(train.state[rows], train.foot[rows], space.mirror_arrays())
-    if base is None:
-        return own
-    # Shift the base model so that its fixed point lands on this robot's usual step.
-    old = base.normalisation
-    fixed = old.apply(base.decode(base.region.z_star), 0)
-    usual = np.median(old.apply(train.state[rows], train.foot[rows]) * old.scale, axis=0)
-    limp = own.mean - own.mean.mean(axis=0)
-    return replace(old, mean=old.mean.mean(axis=0) + limp + usual - fixed * old.scale)
+def _usual_row(view: View) -> int:
+    """Return the most typical settled left touchdown, at the usual command if that is known."""
+    returns, built = view.returns, view.bundle.info.simulated
+    chosen = returns.ordinary & (returns.foot == 0)
+    at_command = np.isclose(returns.command, built.command if built else 0, atol=1e-6).all(axis=1)
+    for wanted in (returns.steady, at_command):
+        chosen = chosen & wanted if (chosen & wanted).any() else chosen
+    context = view.context[chosen]
+    return int(np.flatnonzero(chosen)[np.abs(context - np.median(context, 0)).sum(1).argmin()])
 
 
-def _gait(train: Returns, datasets: Sequence[Dataset]) -> dict[str, Any]:
-    limits = [d.info["push_limit"] for d in datasets if "push_limit" in d.info]
-    gait = {"step_time": float(np.nanmedian(train.step_time))}
-    return gait | ({"push_limit": limits[0]} if limits else {})
-
-
-def _scored(bundle: Bundle, test: Returns, base: Bundle | None) -> Bundle:
-    rows = test.tiled_windows(bundle.manifest["recipe"]["window"])
-    states, feet = test.state[rows], test.foot[rows]
-    errors = window_errors(bundle, states, feet)
-    scores: dict[str, Any] = error_scores(errors) | {"test_windows": len(rows)}
-    # An adapted model keeps its base's origin, so the mean of this data lies elsewhere.
-    if base is not None:
-        later = bundle.normalisation.apply(states[:, 1:], feet[:, 1:])
-        usual = bundle.normalisation.apply(bundle.decode(bundle.region.z_star), 0)
-        before = bundle.normalisation.apply(predict_windows(base, states, feet), feet[:, 1:])
-        scores["mean_prediction_error"] = float(rms(later - usual).mean())
-        scores["unadapted_prediction_error"] = float(rms(later - before).mean())
-    if test.steady.any():
-        inside = bundle.contains(test.state[test.steady], test.foot[test.steady])
-        scores["steady_inside_rate"] = float(inside.mean())
-    runs = test.tiled_windows(min(HORIZON + 1, int(test.following.max()) + 1))
-    # The runs that begin far from the gait show the most.
-    distance = rms(bundle.normalisation.apply(test.state[runs[:, 0]], test.foot[runs[:, 0]]))
-    runs = runs[np.argsort(-distance)[: 4 * _EXAMPLES : 4]]
-    examples = [{"feet": test.foot[run], "states": test.state[run].round(4)} for run in runs]
-    attachment = {"curves": error_curves(errors), "examples": examples}
-    return bundle.updated({"scores": scores}, {"fit.json": attachment})
+def _calibrated(bundle: Bundle, recipe: Recipe, data: Splits, session: Session) -> Bundle:
+    """Return the bundle with its warnings, and with the radii and the faults of a biped's steps."""
+    held_out = View(bundle, data.held_out)
+    alarms = sign_thresholds(held_out) | {"learning_steps": _LEARNING_STEPS * recipe.follows_gait}
+    bundle = bundle.updated({"alarms": alarms})
+    if not bundle.info.has_landings:
+        return bundle
+    session.progress("Learning the faults", 0, 1)
+    bundle = bundle.updated({"landings": {"radii": fit_radii(held_out)}})
+    train = View(bundle, data.train)
+    bundle = add_fault_network(bundle, train, data.training_trials, held_out, session.seed)
+    session.progress("Learning the faults", 1, 1)
+    return bundle

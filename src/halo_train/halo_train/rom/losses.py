@@ -1,52 +1,79 @@
-"""The paper's seven losses, with one pass of the decoder for all of them."""
+"""The paper's seven losses and a family's two, with one pass of the decoder for all of them."""
 
 import torch
 from torch import nn
 
+from halo_rom.model.gait_model import CORRECTION_UNIT
+from halo_train.recipe import Recipe
+from halo_train.rom.batches import Windows
 from halo_train.rom.networks import ReducedModel
 
 WEIGHT_DECAY = 1e-6
+_FIRST_LANDING, _LANDING_GROWTH = 0.02, 0.8
+"""A landing's error is measured in units of 2 cm, times the step's number to this power."""
 
 
-def paper_losses(
-    model: ReducedModel, windows: torch.Tensor, present: torch.Tensor, *, squared: bool = True
-) -> dict[str, torch.Tensor]:
-    """Return each weighted loss by name. They sum over features and average over states.
-
-    Args:
-        model: the networks.
-        windows: (B, K, nx) consecutive normalised returns.
-        present: (B, K) 1 for a return that exists, and 0 past the end of a short trajectory.
-        squared: False makes the multi-step loss a mean distance, unlike the paper's.
-    """
+def model_losses(model: ReducedModel, batch: Windows, recipe: Recipe) -> dict[str, torch.Tensor]:
+    """Return each weighted loss by name. They sum over features and average over states."""
+    windows, present, width = batch.rows, batch.present, model.width
     length = windows.shape[1]
-    latent = model.encoder(windows)
-    stepped = model.latent_map(latent[:, :-1])
+    encoded = min(recipe.encoded or length, length)
+    views = model.along(model.infer(batch.history), length)
+    latent = model.encode(windows[:, :encoded], views[:, :encoded])
+    stepped = model.advance(latent[:, :-1], views[:, : encoded - 1])
     # The first step of the long prediction is the first single step, so it is decoded once.
-    unrolled = [model.unroll(stepped[:, 0], length - 2)] if length > 2 else []
-    decoded = model.decoder(torch.cat([latent, stepped, *unrolled], dim=1))
-    rebuilt, ahead, far = decoded.split([length, length - 1, length - 2], dim=1)
-    later, later_present = windows[:, 1:], present[:, 1:]
-    missed = later - torch.cat([ahead[:, :1], far], dim=1)
+    parts = [(latent, views[:, :encoded]), (stepped, views[:, 1:encoded])]
+    if length > 2:
+        even = views[:, 0, : model.shape.even]
+        parts.append((model.latent_map.unroll(stepped[:, 0], even, length - 2), views[:, 2:]))
+    if model.shape.history:
+        parts.append((0 * latent[:, :2], views[:, -2:]))
+    decoded = model.decode(*(torch.cat(column, dim=1) for column in zip(*parts, strict=True)))
+    rebuilt, ahead, far, gait = decoded.tensor_split(
+        [encoded, 2 * encoded - 1, 2 * encoded + length - 3], dim=1
+    )
+    path = torch.cat([rebuilt[:, :1], ahead[:, :1], far], dim=1)
+
+    def error(true: torch.Tensor, guess: torch.Tensor, first: int) -> torch.Tensor:
+        gap = (true - guess[..., : true.shape[-1]]).float()
+        size = gap.square().sum(dim=-1) if recipe.squared else torch.linalg.vector_norm(gap, dim=-1)
+        return _mean(size, present[:, first:][:, : true.shape[1]])
+
     weights = [layer.weight for layer in model.modules() if isinstance(layer, nn.Linear)]
-    return {
-        "rec_x": _mean_square(windows - rebuilt, present),
-        "rec_z": _mean_square(latent - model.encoder(rebuilt), present),
-        "fwd": _mean_square(latent[:, 1:] - stepped, later_present),
-        "bck": _mean_square(later - ahead, later_present),
-        "pred": (_mean_square if squared else _mean_distance)(missed, later_present),
-        "iso": _whitening(latent.flatten(0, 1), present.reshape(-1, 1)),
+    losses = {
+        "rec_x": recipe.reconstruction_weight * error(windows[:, :encoded], rebuilt, 0),
+        "fwd": recipe.latent_weight * error(latent[:, 1:], stepped, 1),
+        "bck": recipe.reconstruction_weight * error(windows[:, 1:encoded], ahead, 1),
+        "pred": recipe.prediction_weight * error(windows[:, 1:], path[:, 1:], 1),
         "reg": WEIGHT_DECAY * torch.stack([weight.square().sum() for weight in weights]).sum(),
     }
+    if not recipe.margin_weight:  # Else the region's boundary gives the latent space its scale.
+        losses["rec_z"] = error(latent, model.encode(rebuilt[..., :width], views[:, :encoded]), 0)
+        losses["iso"] = _whitening(latent.flatten(0, 1), present[:, :encoded].reshape(-1, 1))
+    if model.shape.history:
+        # The context's fixed point is the gait that the robot settles into, pushed or not.
+        losses["gait"] = recipe.gait_weight * error(windows[:, -2:], gait, length - 2)
+        missed = _landing_errors(batch, path[..., :width], path[..., width:])
+        losses["landing"] = recipe.landing_weight * _mean(missed, present[:, 1:])
+    return losses
 
 
-def _mean_square(error: torch.Tensor, present: torch.Tensor) -> torch.Tensor:
-    return (error.float().square().sum(dim=-1) * present).sum() / present.sum()
+def _landing_errors(batch: Windows, rows: torch.Tensor, corrections: torch.Tensor) -> torch.Tensor:
+    """Chain the steps as `GaitModel.forecast` does, mirrored so that a left foot lands first."""
+    steps = torch.cat([batch.rows[:, :1], rows[:, 1:]], dim=1)[..., -4:-1]
+    fixes = torch.cat([corrections[:, :1, 3:], corrections[:, 1:, :3]], dim=1)
+    x, y, turn = (steps * batch.step_scale + batch.step_mean + CORRECTION_UNIT * fixes).unbind(-1)
+    number = torch.arange(x.shape[1], device=x.device)
+    y, turn = (value * (1 - 2 * (number % 2)) for value in (y, turn))
+    heading = turn.cumsum(dim=1) - turn
+    cos, sin = heading.cos(), heading.sin()
+    places = torch.stack([cos * x - sin * y, sin * x + cos * y], dim=-1).cumsum(dim=1)
+    distance: torch.Tensor = torch.linalg.vector_norm(places[:, 1:] - batch.landings, dim=-1)
+    return distance / (_FIRST_LANDING * number[1:] ** _LANDING_GROWTH)
 
 
-def _mean_distance(error: torch.Tensor, present: torch.Tensor) -> torch.Tensor:
-    distance: torch.Tensor = torch.linalg.vector_norm(error.float(), dim=-1)
-    return (distance * present).sum() / present.sum()
+def _mean(values: torch.Tensor, present: torch.Tensor) -> torch.Tensor:
+    return (values * present).sum() / present.sum().clamp(min=1)
 
 
 def _whitening(latent: torch.Tensor, present: torch.Tensor) -> torch.Tensor:

@@ -5,40 +5,49 @@ from typing import Any
 import numpy as np
 
 from halo_impact_detector.common.arrays import Array
-from halo_rom.model.bundle import Bundle
-from halo_train.analysis.linear import AffineModel
+from halo_rom.model.bundle import HORIZON, Bundle
+from halo_train.rom.baseline import linear_states
+from halo_train.rom.returns import Returns
+from halo_train.rom.view import View, rms
+
+_EXAMPLES = 12
 
 
-def rms(error: Array) -> Array:
-    """Return the root mean square over the last axis."""
-    return np.asarray(np.sqrt(np.square(error).mean(axis=-1)))
+def scored(bundle: Bundle, test: Returns, window: int) -> Bundle:
+    """Return the bundle with its errors on the test split, and a few runs for the report."""
+    view, starts = View(bundle, test), test.tiled_starts(window)
+    errors = window_errors(view, starts, window)
+    scores: dict[str, Any] = error_scores(errors) | {"test_windows": len(starts)}
+    if test.steady.any():
+        inside = bundle.region.ratio(view.latent[test.steady]) <= 1
+        scores["steady_inside_rate"] = float(inside.mean())
+    length = min(HORIZON + 1, int(test.following.max()) + 1)
+    starts = test.tiled_starts(length)
+    if bundle.info.has_landings:  # The report draws them without their context: in the usual gait.
+        away = rms(view.context[starts] - bundle.info.usual_context[test.foot[starts]])
+        starts = starts[np.argsort(away)[: 8 * _EXAMPLES]]
+    # The runs that begin far from the gait show the most.
+    starts = starts[np.argsort(-rms(view.departure[starts]))[: 4 * _EXAMPLES : 4]]
+    runs = test.windows(starts, length)[0]
+    examples = [{"feet": test.foot[run], "states": test.state[run].round(4)} for run in runs]
+    attachment = {"curves": error_curves(errors), "examples": examples}
+    return bundle.updated({"scores": scores}, {"fit.json": attachment})
 
 
-def predict_windows(bundle: Bundle, states: Array, feet: Array) -> Array:
-    """Return the (W, K - 1, nx) states predicted from the first of each (W, K, nx) window."""
-    path = [bundle.encode(states[:, 0], feet[:, 0])]
-    for _ in range(states.shape[1] - 1):
-        path.append(bundle.advance(path[-1]))
-    return bundle.decode(np.stack(path[1:], axis=1), feet[:, 1:])
-
-
-def window_errors(bundle: Bundle, states: Array, feet: Array) -> dict[str, Array]:
+def window_errors(view: View, starts: Array, length: int) -> dict[str, Array]:
     """Return errors by model: (W, K) of "reconstruction", and (W, K - 1) of each prediction.
 
-    "mean" always predicts the training data's mean, and "linear" is the bundle's affine baseline.
+    "mean" always predicts the training data's mean, and "linear" is the bundle's baseline.
     """
-    normalise = bundle.normalisation.apply
-    true = normalise(states, feet)
-    rebuilt = normalise(bundle.decode(bundle.encode(states, feet), feet), feet)
-    predicted = normalise(predict_windows(bundle, states, feet), feet[:, 1:])
+    rows, _ = view.returns.windows(starts, length)
+    later = view.rows[rows[:, 1:]]
     errors = {
-        "reconstruction": rms(true - rebuilt),
-        "prediction": rms(true[:, 1:] - predicted),
-        "mean": rms(true[:, 1:]),
+        "reconstruction": view.gap(view.rows[rows] - view.rebuilt[rows]),
+        "prediction": view.gap(later - view.forecast(starts, length - 1).rows[:, 1:]),
+        "mean": view.gap(later),
     }
-    if (stored := bundle.attachment("linear")) is not None:
-        linear = AffineModel.from_json(stored).predict(true[:, 0], true.shape[1] - 1)
-        errors["linear"] = rms(true[:, 1:] - linear)
+    if (linear := linear_states(view, starts, length - 1)) is not None:
+        errors["linear"] = view.gap(later[..., : linear.shape[2]] - linear)
     return errors
 
 

@@ -4,17 +4,20 @@ from dataclasses import replace
 
 import numpy as np
 import torch
-from torch import nn
 
 from halo_impact_detector.common.arrays import Array
 from halo_train.recipe import Recipe
 from halo_train.rom.networks import ReducedModel
 from halo_train.rom.returns import Returns
 
-LEAST_PAIRS = 24
 _LINEAR_BELOW, _SMALL_BELOW = 600, 4000
 """Training pairs under which the networks have no hidden layer, and small ones."""
 _PAIRS_PER_DIMENSION = 25
+
+
+def takes_context(recipe: Recipe, pairs: int, *, simulated: bool) -> bool:
+    """Return whether about this many training pairs can support a family of gaits."""
+    return recipe.history > 0 and pairs >= (_LINEAR_BELOW if simulated else _SMALL_BELOW)
 
 
 def sized_to_data(
@@ -30,13 +33,13 @@ def sized_to_data(
             1,
             min(size, pairs // _PAIRS_PER_DIMENSION, max(suggested_size, min(4, state_size // 2))),
         )
-    if not transients:
-        recipe = replace(recipe, decrease_weight=0.0)
     if not (transients and train.doomed.any()):
-        recipe = replace(recipe, margin_weight=0.0, reach_weight=0.0)
-    if pairs < _LINEAR_BELOW:
+        recipe = replace(recipe, margin_weight=0.0, decrease_weight=0.0)
+    if not train.step.size:
+        recipe = replace(recipe, history=0, train_window=min(recipe.train_window, recipe.window))
+    if pairs < _LINEAR_BELOW and not recipe.history:
         recipe = replace(recipe, hidden=(), map_hidden=())
-    elif pairs < _SMALL_BELOW and not simulated:
+    elif pairs < _SMALL_BELOW and not (simulated or recipe.history):
         recipe = replace(recipe, hidden=(64, 32), map_hidden=(32, 32))
     kept = simulated or "steps" in recipe.chosen
     steps = recipe.steps if kept else min(recipe.steps, 600 + pairs // 2)
@@ -57,19 +60,3 @@ def start_from_least_squares(model: ReducedModel, windows: Array) -> None:
         (model.latent_map.layers, step[:-1].T, step[-1]),
     ):
         layers[0].load_state_dict({"weight": torch.tensor(weight), "bias": torch.tensor(bias)})
-
-
-def for_adapting(recipe: Recipe, model: ReducedModel) -> Recipe:
-    """Return the recipe for gently training an existing model on."""
-    hidden, map_hidden = (
-        tuple(layer.out_features for layer in layers if isinstance(layer, nn.Linear))[:-1]
-        for layers in (model.encoder, model.latent_map.layers)
-    )
-    return replace(
-        recipe,
-        latent_size=model.latent_size,
-        hidden=hidden,
-        map_hidden=map_hidden,
-        learning_rate=3e-4,
-        steps=recipe.steps if "steps" in recipe.chosen else min(recipe.steps, 600),
-    )

@@ -1,12 +1,15 @@
 """Thresholds of the warnings at a touchdown, from held-out data."""
 
+from typing import Any
+
 import numpy as np
 
 from halo_impact_detector.common.arrays import Array
-from halo_rom.model.bundle import Bundle
-from halo_train.rom.returns import Returns
-from halo_train.rom.scores import rms
+from halo_train.intervals import upper_quantile
+from halo_train.rom.view import View
 
+GOOD_STEPS = 3
+"""Steps in a row that earn an OK after a warning."""
 _HEADROOM = 1.3
 _CLEAR = 0.85
 _QUIET = {"reconstruction": 0.945, "surprise": 0.98, "step_time": 0.98}
@@ -25,24 +28,15 @@ def usual_limit(values: Array) -> float:
     The conformal 99.5% quantile of a few dozen values is just their maximum, which a fresh value
     passes a few times in a hundred. Hence the headroom.
     """
-    return _HEADROOM * float(np.quantile(values, 0.995, method="higher"))
+    return _HEADROOM * upper_quantile(values, 0.995)
 
 
-def sign_thresholds(bundle: Bundle, held_out: Returns) -> dict[str, dict[str, float]]:
-    """Return each sign's levels to raise and clear: above the steady gait and most recoveries."""
-    states, feet, normalise = held_out.state, held_out.foot, bundle.normalisation.apply
-    latent, true = bundle.encode(states, feet), normalise(states, feet)
-    rebuilt = normalise(bundle.decode(latent, feet), feet)
-    earlier = np.roll(latent, bundle.steps_per_return, axis=0)
-    predicted = normalise(bundle.decode(bundle.advance(earlier), feet), feet)
-    signs = {
-        "reconstruction": (rms(true - rebuilt), held_out.age >= 0),
-        "surprise": (rms(true - predicted), held_out.age > 0),
-        "step_time": (held_out.step_time, np.isfinite(held_out.step_time)),
-    }
-    thresholds = {}
-    for name, (values, known) in signs.items():
-        steady = held_out.steady & (known | (held_out.foot % held_out.stride > 0))
-        level = usual_limit(values[steady if steady.any() else known])
-        thresholds[name] = alarm_levels(max(level, np.quantile(values[known], _QUIET[name])))
-    return thresholds
+def sign_thresholds(held_out: View) -> dict[str, Any]:
+    """Return each sign's levels to raise and clear: above ordinary steps and most recoveries."""
+    returns, thresholds = held_out.returns, {}
+    for name, values in held_out.signs().items():
+        known = np.isfinite(values)
+        level = usual_limit(values[known & returns.ordinary])
+        recoveries = np.quantile(values[known & (returns.age >= 0)], _QUIET[name])
+        thresholds[name] = alarm_levels(max(level, recoveries))
+    return thresholds | {"good_steps": GOOD_STEPS}

@@ -17,14 +17,14 @@ from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.common.progress import Progress, silent
 from halo_train.recipe import Recipe
 from halo_train.rom.batches import Batches
-from halo_train.rom.losses import paper_losses
+from halo_train.rom.losses import model_losses
 from halo_train.rom.networks import ReducedModel
-from halo_train.rom.region_losses import LearnedRegion
+from halo_train.rom.region_losses import Suspects, margin_loss
 
 _VALIDATE_EVERY = 100
 _WARM_UP = 50
-_REGION_FROM = 0.1
-"""The share of training after which the map is near enough to have a fixed point."""
+_LARGEST_FACTOR = 256
+"""SOAP leaves wider sides of a layer alone. They would take a third of the time."""
 
 
 @dataclass(frozen=True)
@@ -39,18 +39,25 @@ class Session:
 
 
 class Trainer:
-    """Trains a model in place, together with a region's shape where the recipe asks for one."""
+    """Trains a model in place, and shapes its region where the recipe has a margin loss."""
 
     def __init__(
         self, model: ReducedModel, recipe: Recipe, train: Batches, validation: Batches
     ) -> None:
-        self.model, self.region = model, LearnedRegion(model.latent_size)
-        self._all = nn.ModuleList([model, self.region]).to(train.states.device)
+        self.model, self._suspects = model, Suspects(model.latent_size, model.shape.even)
+        self._all = nn.ModuleList([model, self._suspects]).to(train.device)
         self._recipe, self._train, self._held_out = recipe, train, validation.fixed_windows()
-        self.shapes_region = bool(recipe.margin_weight or recipe.decrease_weight)
-        parameters, rate = self._all.parameters(), recipe.learning_rate
+        self.shapes_region = bool(recipe.margin_weight)
+        parameters, rate, decay = self._all.parameters(), recipe.learning_rate, recipe.weight_decay
         self._optimiser: torch.optim.Optimizer = (
-            SOAP(parameters, rate, (0.9, 0.98), weight_decay=0.0, precondition_frequency=25)
+            SOAP(
+                parameters,
+                rate,
+                (0.9, 0.98),
+                weight_decay=decay,
+                precondition_frequency=40,
+                max_precondition_dim=_LARGEST_FACTOR,
+            )
             if recipe.optimiser == "soap"
             else torch.optim.Adam(parameters, rate)
         )
@@ -84,19 +91,17 @@ class Trainer:
         recipe, model, done = self._recipe, self.model, step / self._recipe.steps
         rng = np.random.default_rng([seed, step])
         torch.manual_seed(rng.integers(2**62))
-        losses = paper_losses(model, *self._train.windows(rng), squared=recipe.squared_prediction)
-        losses["pred"] = recipe.prediction_weight * losses["pred"]
+        losses = model_losses(model, self._train.windows(rng), recipe)
         loss = torch.stack(list(losses.values())).sum()
         if self.shapes_region:
-            self.region.follow(model.latent_map)
-            strength = min(1.0, max(0.0, done / _REGION_FROM - 1))
-            states, doomed = self._train.labelled(rng)
-            latent = model.encoder(states)
-            margin = self.region.margin_loss(latent[~doomed], latent[doomed])
-            decrease = self.region.decrease_loss(model.latent_map, latent, recipe.contraction)
-            loss += strength * (recipe.margin_weight * margin + recipe.decrease_weight * decrease)
-            if recipe.reach_weight:
-                loss += strength * recipe.reach_weight * self.region.reach_loss(model)
+            rows, history, doomed = self._train.labelled(rng)
+            # Noise keeps the encoder from learning each fall by heart.
+            context = model.infer(history._replace(inputs=_blurred(history.inputs, recipe)))
+            latent, even = model.encode(_blurred(rows, recipe), context), model.shape.even
+            loss += recipe.margin_weight * margin_loss(latent, doomed)
+            loss += recipe.decrease_weight * self._suspects.decrease_loss(
+                model.latent_map, latent, context[:, :even], recipe.contraction
+            )
         self._optimiser.zero_grad()
         loss.backward()  # type: ignore[no-untyped-call]
         if recipe.optimiser == "soap":
@@ -108,12 +113,12 @@ class Trainer:
     @torch.no_grad()
     def validation_error(self) -> float:
         """Return the reconstruction and multi-step prediction losses on held-out windows."""
-        losses = paper_losses(self.model, *self._held_out)
-        return float(losses["rec_x"] + losses["pred"])
+        losses = model_losses(self.model, self._held_out, self._recipe)
+        return float(sum(losses.get(name, 0.0) for name in ("rec_x", "pred", "landing")))
 
     def _key(self, seed: int) -> str:
-        digest = hashlib.sha256(f"{self._recipe} {seed}".encode())
-        for tensor in (self._train.states, *self.model.parameters()):
+        digest = hashlib.sha256(f"{self._recipe} {seed}".encode() + self._train.rows.tobytes())
+        for tensor in self.model.parameters():
             digest.update(tensor.detach().cpu().numpy().tobytes())
         return digest.hexdigest()
 
@@ -121,7 +126,7 @@ class Trainer:
         state: dict[str, Any] = {}
         if checkpoint is not None and checkpoint.is_file():
             try:
-                state = torch.load(checkpoint, self._train.states.device, weights_only=True)
+                state = torch.load(checkpoint, self._train.device, weights_only=True)
             except (RuntimeError, EOFError, pickle.UnpicklingError):
                 state = {}
         if state.get("key") != key:
@@ -130,3 +135,7 @@ class Trainer:
         self._all.load_state_dict(state["weights"])
         self._optimiser.load_state_dict(state.pop("optimiser"))
         return state
+
+
+def _blurred(values: torch.Tensor, recipe: Recipe) -> torch.Tensor:
+    return values + recipe.margin_noise * torch.randn_like(values)
