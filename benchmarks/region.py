@@ -16,7 +16,7 @@ import torch
 from halo_rom.model.bundle import load_bundle
 from halo_train.analysis.search import LevelSearch
 from halo_train.analysis.verifier import MAX_DIMENSIONS, verify
-from halo_train.rom.export import import_networks
+from halo_train.rom.export import stored_map
 
 REACH = 100
 """The search looks for counterexamples up to this multiple of c*."""
@@ -35,7 +35,7 @@ def check(source, seed):
     print(f"{source}: {len(region.z_star)} dimensions, c* = {region.c_star:.4g}, {region.method}")
     if region.method in ("none", "envelope"):
         return True
-    step = import_networks(bundle).latent_map.double().requires_grad_(False)
+    step = stored_map(bundle).double().requires_grad_(False)
     inside = region.sample(1000, rng)
     forward = timed(lambda: [step(torch.from_numpy(inside)) for _ in range(50)])[1] / 50_000
 

@@ -6,9 +6,11 @@ import pytest
 from halo_rom.model.bundle import load_bundle
 from halo_sim.policy.loading import load_policy
 from halo_sim.systems.system import load_system
+from halo_train.analysis.verifier import verify
 from halo_train.evaluation.evaluate import Evaluation
 from halo_train.recipe import load_recipe
 from halo_train.rollouts.shards import Runner
+from halo_train.rom.export import stored_map
 
 SIZES = {"hopper": (8, 4), "paddle_ball": (4, 2)}
 pytestmark = pytest.mark.parametrize("name", SIZES)
@@ -27,6 +29,12 @@ def test_the_exported_map_descends_throughout_the_proved_region(name):
     assert region.method == "proved"
     latent = np.r_[region.sample(5000, rng), region.sample(5000, rng, boundary=True)]
     assert (region.value(bundle.advance(latent)) < region.value(latent)).all()
+
+
+def test_the_stored_weights_are_proved_again(name):
+    bundle = load_bundle(name)
+    region, layers = bundle.region, stored_map(bundle).layers
+    assert verify(layers, region.z_star, region.P, region.c_star).outcome == "proved"
 
 
 def test_fresh_rollouts_stay_in_the_region_and_are_predicted(name):

@@ -76,7 +76,7 @@ class Rollouts:
         loop = ClosedLoop(system, policy, SimOptions(count, 0, Noise(), timestep=self._timestep))
         detector, step_time = (
             Detector(system.robot, count),
-            self._bundle.manifest["gait"]["step_time"],
+            self._bundle.info.step_time,
         )
         period, actions = policy.layout.control_period, []
         found: list[tuple[int, Touchdown]] = []

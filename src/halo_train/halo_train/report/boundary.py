@@ -131,7 +131,7 @@ def _extremes(region: Region, latent: Array, values: Array) -> Array:
 
     In many dimensions, random boundary states all project far inside the true outline.
     """
-    slopes = np.linalg.lstsq(latent - latent.mean(axis=0), values - values.mean(axis=0))[0]
+    slopes = np.linalg.lstsq(latent - latent.mean(axis=0), values - values.mean(axis=0), None)[0]
     angles = np.linspace(0, 2 * np.pi, 90, endpoint=False)
     normals = slopes / values.std(axis=0).clip(1e-12) @ [np.cos(angles), np.sin(angles)]
     offsets = np.linalg.solve(region.P, normals).T

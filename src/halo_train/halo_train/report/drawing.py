@@ -83,7 +83,9 @@ def shared_legend(figure: Figure, columns: int = 6) -> None:
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
-    figure.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=columns)
+    figure.legend(list(entries.values()), list(entries), loc="lower center", ncol=columns)
+    # The layout leaves room for a label. It does so for a legend only from matplotlib 3.7 on.
+    figure.supxlabel("\n".join(" " * -(-len(entries) // columns)), fontsize=16)
 
 
 def count_along_x(axes: Axes) -> None:

@@ -8,7 +8,7 @@ from halo_sim.arguments import add_system_arguments, system_from_arguments
 from halo_train import arguments
 
 EXAMPLE = "halo evaluate hopper --samples 2000 --seed 7"
-_DRAWN = ("points", "curves", "eigenvalues")
+_DRAWN = ("points", "curves", "eigenvalues", "footstep_error_cm")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,11 +34,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> dict[str, Any]:
     """Evaluate, and print one line a score."""
     from halo_rom.model.bundle import bundle_folder, load_bundle
+    from halo_train.data.subject import as_built, require_own_policy
     from halo_train.evaluation.evaluate import Evaluation
 
     system, policy = system_from_arguments(args)
     source, runner = args.model or system.name, arguments.runner_from_arguments(args)
     bundle = load_bundle(source, system.robot)
+    if args.save:
+        require_own_policy(bundle, policy)
+    system = as_built(system, policy, bundle)
     test = Evaluation(system, policy, bundle, args.samples, args.seed, runner, not args.quick)
     scores = test.run()
     if args.save:
@@ -49,4 +53,14 @@ def run(args: argparse.Namespace) -> dict[str, Any]:
             shown = f"{value:.4g}" if isinstance(value, float) else value
             suffix = "  (95%: {:.4f} to {:.4f})".format(*interval) if interval else ""
             print(f"{name:32}{shown}{suffix}")
+    _print_footsteps(scores.get("footstep_error_cm", {}))
     return {name: value for name, value in scores.items() if name != "points"}
+
+
+def _print_footsteps(groups: dict[str, Any]) -> None:
+    titles = {"model": "model", "repeat": "repeat last stride", "linear": "linear model"}
+    if groups:
+        print(f"\n{'cm at steps 1, 3, 9':20}{''.join(f'{title:>21}' for title in titles.values())}")
+    for group, errors in groups.items():
+        cells = (", ".join(f"{value:.1f}" for value in errors.get(name, ())) for name in titles)
+        print(f"{group:20}{''.join(f'{cell:>21}' for cell in cells)}")
