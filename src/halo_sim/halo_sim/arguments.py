@@ -12,8 +12,8 @@ if TYPE_CHECKING:
     from halo_sim.systems.system import System
 
 
-def add_system_arguments(parser: argparse.ArgumentParser) -> None:
-    """Add SYSTEM, --policy, --plugin, --robot-model and --seed."""
+def add_system_arguments(parser: argparse.ArgumentParser, *, several: bool = False) -> None:
+    """Add SYSTEM, --policy, --plugin, --robot-model and --seed. `several` makes --policy a list."""
     parser.add_argument(
         "system",
         nargs="?",
@@ -23,9 +23,12 @@ def add_system_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--policy",
+        action="append" if several else "store",
         metavar="P",
         help="an ONNX or TorchScript file, its folder, or its policy.yaml (default: the one kept "
-        "with --model, or else the shipped one)",
+        "with --model, or else the shipped one)"
+        + "; repeat it for one bundle that suits any controller"
+        * several,
     )
     add_plugin_argument(parser)
     parser.add_argument(
@@ -60,10 +63,19 @@ def parse_command(text: str) -> list[float]:
 
 def system_from_arguments(args: argparse.Namespace) -> tuple["System", "Policy"]:
     """Load the system and its policy, and print their notes. The system may be a variant."""
+    return _subject(args, args.policy)
+
+
+def systems_from_arguments(args: argparse.Namespace) -> list[tuple["System", "Policy"]]:
+    """Do the same for each of several policies."""
+    return [_subject(args, path) for path in args.policy or [None]]
+
+
+def _subject(args: argparse.Namespace, path: str | None) -> tuple["System", "Policy"]:
     from halo_sim.running.subject import load_subject
 
     model = getattr(args, "model", None)
-    system, policy = load_subject(args.system, args.policy, model, args.plugin, args.robot_model)
+    system, policy = load_subject(args.system, path, model, args.plugin, args.robot_model)
     for note in policy.notes:
         print(note, file=sys.stderr)
     return system, policy

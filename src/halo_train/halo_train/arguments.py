@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from halo_impact_detector.common import options
 from halo_impact_detector.common.errors import HaloError
+from halo_sim.arguments import parse_command
 
 if TYPE_CHECKING:
     from halo_train.recipe import Recipe
@@ -25,6 +26,12 @@ def add_recipe_arguments(parser: argparse.ArgumentParser, *, data: bool, fitting
     if data:
         parser.add_argument(
             "--rollouts", type=options.count, metavar="N", help="rollouts to collect"
+        )
+        parser.add_argument(
+            "--command",
+            type=parse_command,
+            metavar="VX,VY,YAW",
+            help="model the one gait at this command, not the policy's whole range of commands",
         )
     if fitting:
         parser.add_argument("--steps", type=options.count, metavar="N", help="training steps")

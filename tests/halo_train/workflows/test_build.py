@@ -24,22 +24,19 @@ def verb(capsys, *words):
 def test_an_interrupted_build_resumes_and_ends_with_a_bundle_and_a_report(tmp_path):
     system, stages = load_system("hopper"), []
     recipe = load_recipe("hopper", "quick").overridden(rollouts=40, steps=200, latent_size=2)
-    recipe = replace(recipe, check_samples=16, fall_trials=0, report_samples=0)
+    recipe = replace(recipe, fall_trials=0, report_samples=0)
 
     def progress(stage, done, total):
         stages.append((stage, done == total))
         if (stage, done) == ("Fitting the model", 100):
             raise KeyboardInterrupt
 
-    arguments = (system, load_policy(system), recipe, tmp_path)
+    arguments = ([(system, load_policy(system))], recipe, tmp_path)
     with pytest.raises(KeyboardInterrupt):
         build(*arguments, runner=Runner(progress))
     stages.clear()
     build(*arguments, runner=Runner(progress))
-    assert {stage for stage, finished in stages if not finished} <= {
-        "Finding the region",
-        "Checking the region",
-    }
+    assert {stage for stage, finished in stages if not finished} <= {"Finding the region"}
     scores = load_bundle(tmp_path, system.robot).manifest["scores"]
     assert scores["prediction_error"] < scores["mean_prediction_error"]
     assert load_policy(system, stored_policy(tmp_path)).path.parent == tmp_path

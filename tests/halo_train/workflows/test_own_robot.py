@@ -29,7 +29,7 @@ def test_a_robot_and_its_policy_become_a_monitor(tmp_path, capsys, monkeypatch):
     assert walk["touchdowns"] == pytest.approx(3 / 0.24, abs=2)
 
     recipe = load_recipe("pocket", "quick").overridden(rollouts=32, steps=200)
-    build(*load_matching(robot, policy), replace(recipe, fall_trials=0, report_samples=0), bundle)
+    build([load_matching(robot, policy)], replace(recipe, fall_trials=0, report_samples=0), bundle)
     assert (bundle / "report.html").is_file()
 
     shutil.rmtree(lab)

@@ -14,6 +14,7 @@ from halo_sim.policy.loading import load_matching
 from halo_sim.systems.system import load_system
 from halo_train.data.collect import collect
 from halo_train.data.dataset import load_dataset
+from halo_train.data.subject import to_build
 from halo_train.nodes.job_server import JobServer
 from halo_train.recipe import Recipe, load_recipe
 from halo_train.rollouts.shards import Runner
@@ -65,7 +66,14 @@ class CollectServer(JobServer):
         system, policy = load_matching(goal.system, goal.policy or None)
         recipe = load_recipe(system.robot.name, goal.preset).overridden(goal.rollouts or None)
         runner, out = Runner(progress, ray=self._ray), _folder(goal)
-        collect(system, policy, recipe, out, seed=goal.seed, runner=runner)
+        collect(
+            to_build(system, policy, flawed=recipe.flawed),
+            policy,
+            recipe,
+            out,
+            seed=goal.seed,
+            runner=runner,
+        )
         return out
 
 
@@ -99,10 +107,10 @@ class FitServer(JobServer):
             raise HaloError("With 'system', give one simulated dataset and no 'base'.")
         else:
             system, policy = load_matching(goal.system, goal.policy or None)
+            recipe = recipe_for(system.robot.name)
             build(
-                system,
-                policy,
-                recipe_for(system.robot.name),
+                [(to_build(system, policy, flawed=recipe.flawed), policy)],
+                recipe,
                 out,
                 dataset=load_dataset(inputs[0]),
                 seed=goal.seed,

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from halo_impact_detector.common import options
-from halo_sim.arguments import add_system_arguments, system_from_arguments
+from halo_sim.arguments import add_system_arguments, systems_from_arguments
 from halo_train import arguments
 
 EXAMPLE = "halo build g1 --policy my_export --quick --out my_monitor"
@@ -16,7 +16,7 @@ EXAMPLE = "halo build g1 --policy my_export --quick --out my_monitor"
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the options."""
-    add_system_arguments(parser)
+    add_system_arguments(parser, several=True)
     parser.add_argument("--out", type=Path, metavar="DIR", help="(default: runs/SYSTEM)")
     arguments.add_recipe_arguments(parser, data=True, fitting=True)
     parser.add_argument(
@@ -34,15 +34,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> dict[str, Any]:
     """Build, and print the held-out scores."""
+    from halo_train.data.subject import to_build
     from halo_train.workflows.build import REPORT, build
     from halo_train.workflows.summary import summarise
 
-    system, policy = system_from_arguments(args)
+    subjects = systems_from_arguments(args)
+    system = subjects[0][0]
+    recipe = arguments.recipe_from_arguments(system.robot.name, args)
     out = args.out or Path("runs", system.name)
     bundle = build(
-        system,
-        policy,
-        arguments.recipe_from_arguments(system.robot.name, args),
+        [(to_build(s, p, flawed=recipe.flawed, command=args.command), p) for s, p in subjects],
+        recipe,
         out,
         seed=args.seed,
         runner=arguments.runner_from_arguments(args),

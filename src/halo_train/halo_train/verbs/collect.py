@@ -24,10 +24,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> dict[str, Any]:
     """Collect, and say what the dataset holds."""
     from halo_train.data.collect import collect
+    from halo_train.data.subject import to_build
 
     system, policy = system_from_arguments(args)
-    out = args.out or Path("runs", f"{system.name}-data")
     recipe = arguments.recipe_from_arguments(system.robot.name, args)
+    system = to_build(system, policy, flawed=recipe.flawed, command=args.command)
+    out = args.out or Path("runs", f"{system.name}-data")
     runner = arguments.runner_from_arguments(args)
     trials = collect(system, policy, recipe, out, seed=args.seed, runner=runner).trials
     touchdowns, falls = sum(len(t.touchdowns) for t in trials), sum(t.fell for t in trials)

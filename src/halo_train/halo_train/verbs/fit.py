@@ -17,13 +17,16 @@ EXAMPLE = "halo fit walk.bag --from g1 --out my_g1"
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the options."""
     parser.add_argument(
-        "inputs", nargs="+", type=Path, metavar="INPUT", help="a dataset, a rosbag2 or a CSV file"
+        "inputs", nargs="+", type=Path, metavar="INPUT", help="a dataset or a recording"
     )
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the new bundle")
     parser.add_argument(
         "--from", dest="base", metavar="DIR", help="adapt this bundle, or a shipped one such as g1"
     )
     parser.add_argument("--seed", type=options.seed, default=0, metavar="N", help="random seed")
+    parser.add_argument(
+        "--ignore-checks", action="store_true", help="fit a recording that contradicts physics"
+    )
     arguments.add_recipe_arguments(parser, data=False, fitting=True)
     add_recording_arguments(parser)
 
@@ -43,8 +46,10 @@ def run(args: argparse.Namespace) -> dict[str, Any]:
         Session(args.seed, arguments.device_from_arguments(args), ProgressBars()),
         base=load_bundle(args.base) if args.base else None,
         opener=lambda path: recording_from_arguments(path, args),
+        ignore_checks=args.ignore_checks,
         command=args.command_line,
     )
     result = summarise(bundle, args.out)
-    print("Its fall warning uses physical rules. `halo build` trains one on simulated falls.")
+    if bundle.session("fall") is None:
+        print("Its fall warning uses physical rules. `halo build` trains one on simulated falls.")
     return result

@@ -1,6 +1,7 @@
-"""From a policy to its bundle and report, in one go."""
+"""From policies to a bundle and its report, in one go."""
 
 import shutil
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,23 +11,22 @@ from halo_sim.policy.loading import Policy
 from halo_sim.systems.system import System
 from halo_train.data.collect import collect
 from halo_train.data.dataset import Dataset
+from halo_train.data.subject import as_one_of_many, simulated_entry
 from halo_train.evaluation.evaluate import Evaluation
-from halo_train.evaluation.stay_up import Rollouts
 from halo_train.fall_warning.fit import add_fall_warning
+from halo_train.fall_warning.push_test import push_test
 from halo_train.recipe import Recipe
 from halo_train.report import write_report
 from halo_train.rollouts.shards import Runner
 from halo_train.rom.fit import fit
 from halo_train.rom.training import Session
-from halo_train.workflows.physical_level import check_region
 
 REPORT = "report.html"
 _WORK = "work"
 
 
 def build(
-    system: System,
-    policy: Policy,
+    subjects: Sequence[tuple[System, Policy]],
     recipe: Recipe,
     out: Path,
     *,
@@ -38,41 +38,69 @@ def build(
     keep_work: bool = False,
     command: str = "",
 ) -> Bundle:
-    """Collect unless given a dataset, fit, check the region, add the fall warning and report.
+    """Collect unless given a dataset, fit, add the fall warning, score and report.
 
-    Shards and checkpoints go into `out`/work, so the same call resumes after an interruption.
+    One subject gives a bundle of its policy. Several give one for any controller of those legs,
+    which keeps no policy and no policy's scores. Shards and checkpoints go into `out`/work, so the
+    same call resumes after an interruption.
     """
-    work = out / _WORK
-    if work.exists() and not (work / ".gitignore").is_file():
-        raise HaloError(f"{work} is not HALO's, and would be overwritten. Choose another --out.")
-    work.mkdir(parents=True, exist_ok=True)
-    (work / ".gitignore").write_text("*\n")
+    work, several = _work_folder(out), len(subjects) > 1
     runner = replace(runner or Runner(), cache=work / "trials")
-    dataset = dataset or collect(system, policy, recipe, work / "dataset", seed=seed, runner=runner)
+    if several:
+        _require_distinct(subjects)
+        subjects = [(as_one_of_many(system), policy) for system, policy in subjects]
+        recipe = recipe.shared_by(len(subjects))
+    datasets = [dataset] if dataset else _collected(subjects, recipe, work, seed, runner)
     session = Session(seed, device, runner.progress, work / "checkpoint.pt")
-    bundle = fit([dataset], recipe, session, command=command)
-    bundle = bundle.updated(
-        {"policy": {"system": system.name, "digest": policy.digest}},
-        {POLICY: policy.to_bytes()},  # A shipped one too: a later release may ship another.
-    )
-    if recipe.check_samples and bundle.region.method not in ("none", "envelope"):
-        rollouts = Rollouts(system, policy, bundle, recipe.rollout_timestep)
-        bundle = check_region(bundle, rollouts, recipe, seed, runner)
+    bundle = fit(datasets, recipe, session, command=command)
     if recipe.fall_trials:
-        bundle = add_fall_warning(
-            bundle,
-            system,
-            policy,
-            trials=recipe.fall_trials,
-            false_alarm_rate=false_alarm_rate,
-            seed=seed,
-            runner=runner,
-        )
-    if recipe.report_samples:
-        test = Evaluation(system, policy, bundle, recipe.report_samples, seed, runner, False)
-        bundle = bundle.updated(files={"evaluation.json": test.run()})
+        options = {"trials": recipe.fall_trials, "false_alarm_rate": false_alarm_rate}
+        bundle = add_fall_warning(bundle, subjects, seed=seed, runner=runner, **options)
+    if not several:
+        bundle = _with_policy(bundle, *subjects[0], recipe, seed, runner)
     bundle.save(out)
     write_report(bundle, out / REPORT)
     if not keep_work:
         shutil.rmtree(work)
     return bundle
+
+
+def _work_folder(out: Path) -> Path:
+    work = out / _WORK
+    if work.exists() and not (work / ".gitignore").is_file():
+        raise HaloError(f"{work} is not HALO's, and would be overwritten. Choose another --out.")
+    work.mkdir(parents=True, exist_ok=True)
+    (work / ".gitignore").write_text("*\n")
+    return work
+
+
+def _require_distinct(subjects: Sequence[tuple[System, Policy]]) -> None:
+    if len({policy.digest for _, policy in subjects}) < len(subjects):
+        raise HaloError("Two of the policies are the same. Give each one once.")
+
+
+def _collected(
+    subjects: Sequence[tuple[System, Policy]], recipe: Recipe, work: Path, seed: int, runner: Runner
+) -> list[Dataset]:
+    names = ["dataset", *(f"dataset-{number}" for number in range(2, len(subjects) + 1))]
+    return [
+        collect(*subject, recipe, work / name, seed=seed + index, runner=runner)
+        for index, (subject, name) in enumerate(zip(subjects, names, strict=True))
+    ]
+
+
+def _with_policy(
+    bundle: Bundle, system: System, policy: Policy, recipe: Recipe, seed: int, runner: Runner
+) -> Bundle:
+    """Return the bundle with its policy, and with the scores that the report shows."""
+    # A shipped policy is kept too: a later release may ship another.
+    entries = {"policy": simulated_entry(system, policy)}
+    bundle, samples = bundle.updated(entries, {POLICY: policy.to_bytes()}), recipe.report_samples
+    if not samples:
+        return bundle
+    evaluation = Evaluation(system, policy, bundle, samples, seed, runner, to_the_end=False)
+    files = {"evaluation.json": evaluation.run()}
+    if recipe.fall_trials:
+        tested = push_test(bundle, system, policy, trials=samples, seed=seed, runner=runner)
+        files["push_test.json"] = tested[0]
+    return bundle.updated(files=files)

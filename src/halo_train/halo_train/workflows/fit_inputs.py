@@ -12,6 +12,7 @@ from halo_train.data.dataset import is_dataset, load_dataset
 from halo_train.data.recorded import recorded_dataset
 from halo_train.fall_warning.rules import add_physical_rules
 from halo_train.recipe import Recipe
+from halo_train.rom.adapt import adapt
 from halo_train.rom.fit import fit
 from halo_train.rom.training import Session
 
@@ -26,9 +27,13 @@ def fit_inputs(
     *,
     base: Bundle | None = None,
     opener: Callable[[Path], Recording] = open_recording,
+    ignore_checks: bool = False,
     command: str = "",
 ) -> Bundle:
-    """Fit datasets and recordings, and save the bundle. `recipe_for` takes the robot's name."""
+    """Fit datasets and recordings, or adapt `base` to them, and save the bundle.
+
+    `recipe_for` takes the robot's name.
+    """
     _check_paths(inputs, out)
     datasets, frames = [], []
     for path in inputs:
@@ -37,16 +42,20 @@ def fit_inputs(
             continue
         recording = opener(path)
         dataset, upright = recorded_dataset(recording, path.name)
+        if recording.contradictions and not ignore_checks:
+            causes = "\n".join(finding.text for finding in recording.contradictions)
+            raise HaloError(f"{path}: {causes}\nTo fit it as it is, pass --ignore-checks.")
         datasets.append(dataset)
         frames += upright
         for warning in recording.warnings:
             print(f"Warning: {path}: {warning}", file=sys.stderr)
-    recipe, session = (
-        recipe_for(datasets[0].space.robot),
-        replace(session, checkpoint=out / _CHECKPOINT),
-    )
-    bundle = fit(datasets, recipe, session, base=base, command=command)
-    bundle = add_physical_rules(bundle, frames) if frames else bundle
+    if base is not None:
+        bundle = adapt(base, datasets, session.seed, command)
+    else:
+        session = replace(session, checkpoint=out / _CHECKPOINT)
+        bundle = fit(datasets, recipe_for(datasets[0].space.robot), session, command=command)
+    if frames and bundle.info.alarms.fall is None:
+        bundle = add_physical_rules(bundle, frames)
     bundle.save(out)
     (out / _CHECKPOINT).unlink(missing_ok=True)
     return bundle

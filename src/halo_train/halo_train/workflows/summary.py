@@ -15,11 +15,16 @@ _ERRORS = {
 
 def summarise(bundle: Bundle, folder: Path) -> dict[str, Any]:
     """Print a few lines on a bundle, and return the same as JSON values."""
-    region, scores, data = bundle.region, bundle.manifest["scores"], bundle.manifest["data"]
-    print(
-        f"Wrote {folder}: {len(region.z_star)} latent dimensions for {bundle.robot}, "
-        f"from {data['training_pairs']:,} {data['source']} pairs of steps."
-    )
+    region, scores, data = bundle.region, bundle.info.scores, bundle.info.data
+    adapted = data.get("adapted", {})
+    origin = f"from {data.get('training_pairs', 0):,} {data['source']} pairs of steps"
+    if adapted:
+        origin = f"adapted on {adapted['training_pairs']:,} pairs of steps"
+    print(f"Wrote {folder}: {len(region.z_star)} latent dimensions for {bundle.robot}, {origin}.")
+    if adapted.get("kept_base"):
+        print("Adapting was no better on the held-out steps, so the bundle keeps the base's model.")
+    for note in adapted.get("notes", ()):
+        print(note)
     errors = (f"{scores[key]:.3f} for {label}" for key, label in _ERRORS.items() if key in scores)
     print(f"Held-out prediction error: {', '.join(errors)}.")
     if region.c_star > 0:
@@ -33,5 +38,6 @@ def summarise(bundle: Bundle, folder: Path) -> dict[str, Any]:
         "c_star": region.c_star,
         "c_star_method": region.method,
         "note": region.note,
+        **({"kept_base": adapted["kept_base"]} if adapted else {}),
         **scores,
     }
