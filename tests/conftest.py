@@ -1,5 +1,6 @@
 import importlib.util
 import os
+import signal
 
 import pytest
 
@@ -9,6 +10,9 @@ from halo_rom.nodes.discovery import confined
 _environment = confined(os.environ)
 os.environ.clear()
 os.environ.update(_environment)
+
+# A shell's background job ignores Ctrl-C, and so would the programs that the tests interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 # `make test` has built halo_msgs. A bare `pytest` without ROS leaves the nodes' tests out.
 HAS_ROS = all(map(importlib.util.find_spec, ("rclpy", "halo_msgs")))

@@ -57,3 +57,11 @@ def test_the_torsos_imu_needs_the_waist():
     assert robot.biped.imu.rest_pose()[:3, 3] == pytest.approx([-0.0435535, -0.00224, 0.98492])
     with pytest.raises(HaloError, match="waist_yaw_joint"):
         load_robot("g1").restricted_to(robot.joint_names[:12]).with_imu("imu_in_torso")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_file_pasted_from_a_web_page_loads_in_any_encoding(tmp_path, encoding):
+    path = stilts.write(tmp_path)
+    text = stilts.YAML + 'format: "1"\nname:\xa0pegs\t# Größe\n'
+    path.write_text(text, encoding=encoding)
+    assert load_robot(path).name == "pegs"

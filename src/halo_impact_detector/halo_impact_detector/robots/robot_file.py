@@ -10,6 +10,7 @@ import yaml
 
 from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.common.errors import HaloError, unknown
+from halo_impact_detector.common.settings_text import read_settings_text
 from halo_impact_detector.robots.biped import Biped, find_biped
 from halo_impact_detector.robots.tree import Link, Tree, from_roll_pitch_yaw, pose
 
@@ -26,16 +27,16 @@ _EXAMPLE = "model: robot.urdf\n  imu: imu_link\n  soles: {left: l_sole, right: r
 def read_config(path: Path) -> dict[str, Any]:
     """Return the YAML's mapping, which has no unknown key and all the required ones."""
     try:
-        config = yaml.safe_load(path.read_bytes())
+        config = yaml.safe_load(read_settings_text(path))
     except OSError as error:
         raise HaloError(f"Cannot read the file: {error.strerror}.") from error
     except yaml.reader.ReaderError as error:
-        raise HaloError(f"Byte {error.position} is not text. Save the file as UTF-8.") from error
+        raise HaloError(f"Character {error.position} is not text. Save it as UTF-8.") from error
     except (yaml.YAMLError, ValueError) as error:
         raise HaloError(f"This is not valid YAML: {error}") from error
     if not isinstance(config, dict):
         raise HaloError(f"A robot is a YAML file such as:\n  {_EXAMPLE}")
-    if config.get("format", FORMAT_VERSION) != FORMAT_VERSION:
+    if str(config.get("format", FORMAT_VERSION)) != str(FORMAT_VERSION):
         raise HaloError(
             f"The format is {config['format']}, and this HALO reads {FORMAT_VERSION}. Upgrade HALO."
         )

@@ -27,7 +27,8 @@ def find_network(path: Path) -> Path:
         return path
     folder = path if path.is_dir() else path.parent
     settings = path if path.is_file() else path / "policy.yaml"
-    config = settings_in(settings)
+    written = settings.is_file() and settings.stat().st_size
+    config = read_mapping(settings) if written or settings == path else {}
     named = named_network(settings, config)
     if named is not None:
         return named

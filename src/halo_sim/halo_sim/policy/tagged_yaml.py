@@ -1,14 +1,13 @@
 """Reads the YAML that training frameworks dump, without running its Python tags."""
 
-import codecs
 import json
-import re
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from halo_impact_detector.common.errors import HaloError
+from halo_impact_detector.common.settings_text import read_settings_text
 
 
 class _Loader(yaml.SafeLoader):
@@ -48,12 +47,7 @@ class _StrictLoader(_Loader):
 def read_mapping(path: Path, strict: bool = False) -> dict[str, Any]:
     """Return a file's top-level mapping. Tuples become lists, and Python names become text."""
     try:
-        data = path.read_bytes()
-        # Every setting is ASCII, so bytes of another code page can only be comments.
-        utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        text = data.decode("utf-16" if utf16 else "utf-8-sig", "replace")
-        # YAML forbids the no-break spaces of a web page, and tabs after a value.
-        text = re.sub(r"(?<=\S)[ \t]*\t", " ", text.replace("\xa0", " "))
+        text = read_settings_text(path)
         loader = _StrictLoader if strict else _Loader
         config = json.loads(text) if path.suffix.lower() == ".json" else yaml.load(text, loader)
     except (OSError, yaml.YAMLError, ValueError, TypeError, RecursionError) as error:

@@ -167,7 +167,7 @@ def test_a_mistake_in_the_mapping_is_named(tmp_path, text, cause):
 
 def test_detect_takes_the_mapping(tmp_path, capsys):
     path, mapping = write(tmp_path / "log.npz", arrays(S, time=None)), tmp_path / "columns.yaml"
-    mapping.write_text("time: {rate: 1e2}", encoding="utf-16")
+    mapping.write_text("time:\xa0{rate: 1e2}", encoding="utf-16")
     words = ["detect", str(path), "--out", str(tmp_path / "out.csv"), "--json"]
     assert main([*words, "--columns", str(mapping)]) == 0
     assert json.loads(capsys.readouterr().out)["duration"] == pytest.approx(0.19)

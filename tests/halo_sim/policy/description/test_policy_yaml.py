@@ -183,6 +183,13 @@ def test_a_repeated_key_is_a_mistake(tmp_path):
         load_policy(G1, write_described(tmp_path, yaml.dump(LEGS) + "damping: 5\n", 3, 12))
 
 
+@pytest.mark.parametrize("given", [".", "policy.yaml"])
+def test_broken_yaml_is_named_though_its_network_lies_elsewhere(tmp_path, given):
+    (tmp_path / "policy.yaml").write_text("network: ../run/walk.onnx\njoints: [left_knee_joint\n")
+    with pytest.raises(HaloError, match=r"Cannot read .*policy\.yaml as YAML"):
+        load_policy(G1, tmp_path / given)
+
+
 @pytest.mark.parametrize(("name", "sizes"), [("playground_g1", (103, 29)), ("asap_g1", (500, 12))])
 def test_the_examples_fit_networks_of_their_size(tmp_path, name, sizes):
     text = (ROOT / f"examples/policies/{name}.yaml").read_text()

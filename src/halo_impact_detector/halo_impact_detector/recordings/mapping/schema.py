@@ -9,6 +9,7 @@ from typing import Any
 import yaml
 
 from halo_impact_detector.common.errors import HaloError, unknown
+from halo_impact_detector.common.settings_text import read_settings_text
 from halo_impact_detector.recordings.mapping import units
 from halo_impact_detector.recordings.mapping.orders import ORDERS
 
@@ -91,7 +92,7 @@ class _Loader(yaml.SafeLoader):
 
 def _load(path: Path) -> Any:
     try:
-        return yaml.load(path.expanduser().read_bytes(), _Loader) or {}
+        return yaml.load(read_settings_text(path.expanduser()), _Loader) or {}
     except OSError as error:
         raise HaloError(f"Cannot read the mapping: {error.strerror}.") from error
     except (yaml.YAMLError, ValueError) as error:
