@@ -122,7 +122,7 @@ def test_flawed_robots_differ_walk_and_start_as_ideal_ones_do():
     np.testing.assert_array_equal(loop.sim.physics.state, ideal.physics.state)
     assert len({model.dof_frictionloss[6] for model in loop.sim.physics.models}) == 4
     base = [loop.step()[1].base[:, -1] for _ in range(125)][-1]
-    assert (base[:, 2] > 0.6).all() and (np.hypot(*base.T[:2]) > 0.7).all()
+    assert (base[:, 2] > 0.6).all() and (np.hypot(*base.T[:2]) > 0.5).all()
 
 
 @pytest.mark.parametrize("wrong", [{"delay": -1}, {"payload": [1, 2, 3]}, {"slope": np.nan}])

@@ -54,7 +54,7 @@ def test_a_policy_without_a_model_runs_unjudged(tmp_path, capsys):
     printed = capsys.readouterr()
     result = json.loads(printed.out)
     assert (result["system"], result["roa_exits"]) == ("g1_29dof", None)
-    assert "halo build g1_29dof" in printed.err
+    assert f"halo build g1 --policy {tmp_path} --quick" in printed.err
 
 
 @pytest.mark.parametrize(

@@ -49,7 +49,7 @@ def filled(message: Any, fields: Fields) -> Any:
         if isinstance(value, dict):
             filled(getattr(message, name), value)
         elif isinstance(value, list):
-            kind = _element(type(message), name)
+            kind = _element(message.__class__, name)
             setattr(message, name, [filled(kind(), item) for item in value])
         else:
             setattr(message, name, doubles(value) if isinstance(value, np.ndarray) else value)

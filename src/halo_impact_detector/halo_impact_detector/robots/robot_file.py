@@ -79,6 +79,7 @@ def read_joints(config: Mapping[str, Any], tree: Tree, biped: Biped | None) -> d
 def read_motor_slots(config: Mapping[str, Any], tree: Tree) -> dict[str, int]:
     """Return each joint's place in LowState, from a list by slot or from a mapping by joint."""
     entry = config.get("motor_slots") or {}
+    pairs: list[tuple[Any, Any]]
     pairs = list(entry.items()) if isinstance(entry, dict) else [(entry, None)]
     if isinstance(entry, list):
         pairs = [(name, slot) for slot, name in enumerate(entry) if name is not None]

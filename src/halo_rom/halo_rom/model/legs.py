@@ -37,7 +37,7 @@ class Soles:
 
     def __call__(self, states: Array, feet: Array) -> Array:
         """Return the (N, 3) x, y and yaw of the landing sole, in each state's section frame."""
-        sole = np.empty((len(states), 4, 4))
+        sole: Array = np.empty((len(states), 4, 4))
         for foot, leg in enumerate(self._legs):
             if (rows := feet == foot).any():
                 sole[rows] = leg(states[rows])

@@ -43,6 +43,7 @@ class StepAlarms:
         self._fault = FaultAlarm(bundle)
         self.longest_step = self._late.levels.raise_above
         """Seconds after which a step is late."""
+        self._steps = self._misses = self._owed = 0
         self.reset()
 
     @property
