@@ -99,7 +99,9 @@ class Recipe:
     fall_trials: int = 5632
     """Trials that train and calibrate the fall warning. 0 leaves it out."""
     report_samples: int = 256
-    """The size of the evaluation that `halo build` puts in its report. 0 leaves it out."""
+    """The size of the evaluation in the report of `halo build`. 0 leaves out the verdict too."""
+    verdict_trials: int = 64
+    """Pushes in each direction at each command, which size the whole verdict. 0 leaves it out."""
     chosen: tuple[str, ...] = ()
     """The fields that the user set, which are not sized to the data."""
 

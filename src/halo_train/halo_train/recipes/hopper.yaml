@@ -31,6 +31,7 @@ quick:
   steps: 1000
   fall_trials: 400
   report_samples: 32
+  verdict_trials: 24
 paper:
   clean_starts: 102400  # 81,920 of them train.
   map_hidden: [64, 64, 64]

@@ -32,6 +32,7 @@ quick:
   steps: 1000
   fall_trials: 400
   report_samples: 32
+  verdict_trials: 24
 paper:
   clean_starts: 51200  # 40,960 of them train.
   map_hidden: [64, 64, 64]

@@ -20,6 +20,7 @@ from halo_train.report import write_report
 from halo_train.rollouts.shards import Runner
 from halo_train.rom.fit import fit
 from halo_train.rom.training import Session
+from halo_train.verdict.assess import add_verdict
 
 REPORT = "report.html"
 _WORK = "work"
@@ -98,6 +99,8 @@ def _with_policy(
     bundle, samples = bundle.updated(entries, {POLICY: policy.to_bytes()}), recipe.report_samples
     if not samples:
         return bundle
+    if trials := recipe.verdict_trials:
+        bundle = add_verdict(bundle, system, policy, trials=trials, seed=seed, runner=runner)
     evaluation = Evaluation(system, policy, bundle, samples, seed, runner, to_the_end=False)
     files = {"evaluation.json": evaluation.run()}
     if recipe.fall_trials:

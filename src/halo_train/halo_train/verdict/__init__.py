@@ -1,0 +1,1 @@
+"""Whether a policy is fit to deploy: pushes, tracking and margins, in physical units."""
