@@ -1,7 +1,7 @@
 """`halo detect` on a 500 Hz recording in each format, and on one ten times as long.
 
 Each figure is for a whole process, start-up included. A bag is also put beside the time that
-rosbags takes merely to iterate over it.
+rosbags takes merely to iterate over it: the two run three times in turn, and the quickest counts.
 
 Usage: python benchmarks/recordings.py [SECONDS [FORMAT ...]]   (the shorter length; default 60)
 """
@@ -32,6 +32,7 @@ from halo_sim.systems.system import load_system
 
 ROUND = 12
 """Seconds of simulated walking that the recordings repeat."""
+BAGS = ("LowState", "JointState", "ROS1")
 DETECT = """
 from halo_impact_detector.cli import main
 main(["detect", sys.argv[1], "--out", sys.argv[2], "--json"])
@@ -169,14 +170,16 @@ def main(short="60", *formats):
                 path = Path(folder, f"{name}{seconds}{suffix}")
                 write(path, system.robot, [chunk[chunk.time < seconds] for chunk in rounds])
                 compiled = compiled or measure(DETECT, path)  # The first run ever compiles.
-                summary, cpu, peak = measure(DETECT, path)
+                programs = [DETECT, ITERATE] * 3 if name in BAGS else [DETECT]
+                runs = [measure(program, path) for program in programs]
+                summary, cpu, peak = min(runs[::2], key=lambda run: run[1])
                 results.append((cpu, peak))
                 line = (
                     f"{name}, {seconds} s, {summary['touchdowns']} touchdowns: {cpu:.1f} s of CPU"
                 )
                 line += f" ({seconds / cpu:.0f}x real time), {peak:.0f} MiB"
-                if name in ("LowState", "JointState", "ROS1"):
-                    bare = measure(ITERATE, path)[1]
+                if name in BAGS:
+                    bare = min(run[1] for run in runs[1::2])
                     line += f"; {cpu / bare:.2f}x the {bare:.1f} s of bare iteration"
                 print(line, flush=True)
             cpu, peak = np.divide(*results[::-1])

@@ -81,3 +81,12 @@ def test_a_mirrored_stream_gives_mirrored_events(recipe):
     expected = values([mirrored_event(event) for event in Detector(G1).update(samples)[0]])
     found = values(Detector(G1).update(mirrored(samples))[0])
     np.testing.assert_allclose(found, expected, rtol=0, atol=1e-8)
+
+
+@seeded
+@given(RECIPES)
+def test_leaving_out_the_frames_changes_no_touchdown(recipe):
+    samples = stream(**recipe)
+    wanted = [e for e in Detector(G1).update(samples)[0] if isinstance(e, Touchdown)]
+    found = Detector(G1).touchdowns(samples)
+    np.testing.assert_equal([*map(astuple, found)], [*map(astuple, wanted)])

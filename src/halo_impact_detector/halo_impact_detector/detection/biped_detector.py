@@ -42,8 +42,8 @@ class BipedDetector:
         """Forget these streams, or all."""
         self._streams[slice(None) if streams is None else streams] = np.zeros((), memory.STREAM)
 
-    def update(self, samples: Samples) -> Detection:
-        """Return each stream's new events."""
+    def update(self, samples: Samples, frames: bool = True) -> Detection:
+        """Return each stream's new events, or only its touchdowns."""
         fields = (samples.q, samples.dq, samples.quat, samples.gyro, samples.accel)
         inputs: list[Array] = [_plain(samples.time).reshape(-1)]
         inputs += [_plain(f).reshape(-1, n) for f, n in zip(fields, self._widths, strict=True)]
@@ -52,7 +52,7 @@ class BipedDetector:
         while done < len(inputs[0]):
             done, written = self._run(done, inputs)
             if written:
-                self._collect(written, events)
+                self._collect(written, events, frames)
         return events
 
     def _run(self, start: int, inputs: list[Array]) -> tuple[int, int]:
@@ -60,9 +60,11 @@ class BipedDetector:
         time, q, dq, quat, gyro, accel = inputs
         return kernel.run(start, time, q, dq, quat, gyro, accel, *state, self._reports, self._rows)
 
-    def _collect(self, count: int, events: Detection) -> None:
-        size = self._size
-        for report, shared in zip(self._reports[:count].tolist(), self._rows, strict=False):
+    def _collect(self, count: int, events: Detection, frames: bool) -> None:
+        size, reports, rows = self._size, self._reports[:count], self._rows[:count]
+        if not frames:
+            reports, rows = reports[reports["is_touchdown"]], rows[reports["is_touchdown"]]
+        for report, shared in zip(reports.tolist(), rows, strict=True):
             stream, is_touchdown, time, foot = report[:4]
             row = shared.copy()
             events[stream].append(

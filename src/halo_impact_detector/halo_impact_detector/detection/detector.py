@@ -7,7 +7,7 @@ import numpy as np
 
 from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.common.errors import HaloError
-from halo_impact_detector.events import Detection
+from halo_impact_detector.events import Detection, Touchdown
 from halo_impact_detector.robots.robot import Robot
 from halo_impact_detector.samples import Samples
 
@@ -38,6 +38,12 @@ class Detector:
         self._check(samples)
         events: Detection = self._tracker.update(samples)
         return events
+
+    def touchdowns(self, samples: Samples) -> list[Touchdown]:
+        """Do as `update` for one stream, but make no frames."""
+        self._check(samples)
+        skip = {} if self.robot.biped is None else {"frames": False}
+        return [e for e in self._tracker.update(samples, **skip)[0] if isinstance(e, Touchdown)]
 
     def reset(self, streams: Array | Sequence[int] | int | None = None) -> None:
         """Forget all about the streams with these indices, or about every stream."""

@@ -34,7 +34,9 @@ def aligned(
     for time, values, readings in _with_readings(blocks, in_order(imu, jumps, notes)):
         covered, read = interpolate(time, *readings)
         kept, dropped = kept + int(covered.sum()), dropped + int((~covered).sum())
-        if covered.any():
+        if covered.all():
+            yield _samples(time, values, read)
+        elif covered.any():
             yield _samples(time[covered], values[covered], read[covered])
     # Two topics never start and stop at quite the same moment.
     if dropped > 0.01 * kept:
@@ -62,6 +64,8 @@ def interpolate(time: Array, imu_time: Array, imu: Array) -> tuple[Array, Array]
     after = np.searchsorted(imu_time, time)
     before, read = np.maximum(after - 1, 0), imu[after]
     span, exact = imu_time[after] - imu_time[before], imu_time[after] == time
+    if exact.all():
+        return exact, read
     between = ~exact & (span > 0) & (span <= _LONGEST_SPAN)
     first, second = imu[before[between]], imu[after[between]]
     share = ((time - imu_time[before])[between] / span[between])[:, None]

@@ -27,7 +27,6 @@ def run(args: argparse.Namespace) -> dict[str, Any]:
     recording = arguments.recording_from_arguments(args.input, args)
     check_file("--out", args.out, recording.path, "touchdowns.csv")
     from halo_impact_detector.detection.detector import Detector
-    from halo_impact_detector.events import Touchdown
 
     robot, detector = recording.robot, Detector(recording.robot)
     counts, start, duration = dict.fromkeys(robot.feet, 0), None, 0.0
@@ -37,13 +36,10 @@ def run(args: argparse.Namespace) -> dict[str, Any]:
         for chunk in recording:
             start = chunk.time[0] if start is None else start
             duration = float(chunk.time[-1] - start)
-            for event in detector.update(chunk)[0]:
-                if isinstance(event, Touchdown):
-                    foot, flags = robot.feet[event.foot], [int(getattr(event, f)) for f in _FLAGS]
-                    counts[foot] += 1
-                    table.writerow(
-                        [f"{event.time - start:.6f}", foot, *flags, *event.state.tolist()]
-                    )
+            for event in detector.touchdowns(chunk):
+                foot, flags = robot.feet[event.foot], [int(getattr(event, f)) for f in _FLAGS]
+                counts[foot] += 1
+                table.writerow([f"{event.time - start:.6f}", foot, *flags, *event.state.tolist()])
     arguments.print_warnings(recording.warnings)
     total, by_foot = sum(counts.values()), ", ".join(f"{n} {foot}" for foot, n in counts.items())
     print(f"{total} touchdowns ({by_foot}) in {duration:.1f} s of {robot.name}: {args.out}")

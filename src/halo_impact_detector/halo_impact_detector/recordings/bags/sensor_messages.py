@@ -114,11 +114,17 @@ def by_layout(messages: Sequence[bytes], kind: str) -> Iterator[tuple[Array, Lay
             except MALFORMED:
                 rows, raw = rows[1:], raw[1:]
                 continue
-            fixed = np.zeros(layout.fixed[-1] + 1, bool)
-            fixed[layout.fixed] = True
-            other = ((raw[:, : len(fixed)] != raw[0, : len(fixed)]) & fixed).any(axis=1)
+            other = _differing(raw, layout.fixed)
             yield rows[~other], layout, raw[~other] if other.any() else raw
             rows, raw = rows[other], raw[other]
+
+
+def _differing(raw: Array, fixed: list[int]) -> Array:
+    """Return which of the (N, size) rows differ from the first in the `fixed` bytes."""
+    head = raw[:, : fixed[-1] + 1]
+    changing = np.bitwise_or.reduce(head) != np.bitwise_and.reduce(head)
+    columns = np.array(fixed)[changing[fixed]]
+    return np.asarray((raw[:, columns] != raw[0, columns]).any(axis=1))
 
 
 class JointStateParser:

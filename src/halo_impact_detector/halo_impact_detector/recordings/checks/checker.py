@@ -70,6 +70,11 @@ class Checker:
 
     def _due(self, time: Array) -> list[int]:
         """Return the first sample of each period. Periods start between the detector's frames."""
+        if len(time) > _RATE:  # NumPy is the quicker for a recording's chunk, and not for a loop's.
+            with np.errstate(over="ignore", invalid="ignore"):
+                slots = np.append(self._slot, np.floor(time * _RATE + 0.5))
+                self._slot = float(slots[-1])
+                return list(np.flatnonzero(np.diff(slots)))
         due = []
         for index, seconds in enumerate(time.tolist()):
             if (slot := (seconds * _RATE + 0.5) // 1) != self._slot:
