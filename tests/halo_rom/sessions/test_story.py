@@ -133,3 +133,11 @@ def test_steps_from_above_are_chained_in_the_frame_of_the_last_calm_step():
     square = [[0, 0], [0.3, 0], [0.3, 0.3], [0, 0.3]]
     assert view.actual[row - 1 : row + 3, :2] == pytest.approx(np.array(square))
     assert find_overhead(session(gap=(5, 20)), 20.0, 20.0) is None
+
+
+def test_an_arm_that_reaches_before_a_fall_has_not_left_the_gait():
+    def change(time, state):
+        state[G1.state_names.index("left_elbow_joint.position")] += 1.0 * (time > 8.5)
+        state[KNEES[1]] += 0.3 * (time > 8.9)
+
+    assert told(session(FALL, change=change))[1].endswith("at 8.92 s: right knee.")

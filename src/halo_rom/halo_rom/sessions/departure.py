@@ -49,10 +49,13 @@ def find_departure(trace: Trace, incident: Incident) -> Departure | None:
         return None
     time, joints, stride = frames.time[span], frames.joints[span], _stride(trace, start)
     gaps = np.abs(joints - _at(time - stride, time, joints))
+    # A head that looks around, or an arm that reaches, has not left the gait.
+    of_gait = np.isin(list(trace.joints), trace.robot.required_joints)
+    suspects = _named(trace, incident.reason, of_gait) if fault else of_gait
+    gaps[:, ~(of_gait | suspects)] = 0
     # A fault is reported only once it has lasted, so look further back, in the joints it names.
     earliest = max(start - 4.0, _settled(trace, start)) if fault else start - 0.8
     near = np.flatnonzero((time > earliest) & (time < start + 0.3))
-    suspects = _named(trace, incident.reason) if fault else np.ones(len(trace.joints), bool)
     found = _onset(time, np.where(suspects, gaps, 0.0), near, stride if fault else _QUIET)
     if found is None:
         return None
@@ -93,11 +96,11 @@ def _limits(time: Array, gaps: Array, frame: int) -> Array:
     return np.asarray(np.maximum(_SPREADS * 1.48 * np.median(history, axis=0), _LEAST))
 
 
-def _named(trace: Trace, reason: str) -> Array:
-    """Return which joints a reason names, or all if it names none."""
+def _named(trace: Trace, reason: str, otherwise: Array) -> Array:
+    """Return which joints a reason names, or `otherwise` if it names none."""
     words = set(reason.replace(",", " ").replace(":", " ").split())
     named = np.array([set(joint_label(name).split()) <= words for name in trace.joints])
-    return named if named.any() else ~named
+    return named if named.any() else otherwise
 
 
 def _unbroken(time: Array, usable: Array, moment: float) -> Array:
