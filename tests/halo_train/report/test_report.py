@@ -11,18 +11,22 @@ from halo_impact_detector.cli import main
 from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.recordings import BagWriter, open_recording
 from halo_impact_detector.robots.robot import load_robot
-from halo_rom import bundle as bundle_module
+from halo_rom.model import bundle as bundle_module
 from halo_sim.policy.loading import load_policy
 from halo_sim.simulation.loop import ClosedLoop
 from halo_sim.systems.system import load_system
 from halo_train.report import write_report
 from halo_train.report.boundary import Coordinates, boundary
 from halo_train.report.charts import eigenvalues, errors
+from halo_train.report.comparison import write_comparison
 from halo_train.report.portrait import portrait
 from halo_train.report.recorded import read_recording
 from halo_train.report.rollout import held_out_rollout
 from halo_train.report.sources import Sources
+from halo_train.report.verdict_figures import push_plot
 from support.bundles import linear_bundle
+from support.families import family
+from support.verdicts import verdict
 
 MARKUP = '<b id="x">$\\a{$ & 歩'
 
@@ -101,13 +105,20 @@ def test_a_full_report_is_offline_and_keeps_names_as_text(tmp_path, bag, capsys)
 
 def test_a_bare_bundle_says_what_is_missing(tmp_path, monkeypatch):
     bare = with_region(make_bundle(), c_star=0.0, method="none", note="The point is unstable.")
-    bare.updated(files={"fit.json": None}).save(tmp_path / "shipped" / "hopper")
+    policy = {"policy": {"system": "hopper", "digest": "0"}}
+    bare.updated(policy, {"fit.json": None}).save(tmp_path / "shipped" / "hopper")
     monkeypatch.setattr(bundle_module, "_SHIPPED", tmp_path / "shipped")
     monkeypatch.chdir(tmp_path)
     assert main(["report", "hopper"]) == 0
     page = Page(tmp_path / "hopper_report.html")
     assert "img" not in dict(page.tags)
-    for words in ("The point is unstable.", "no boundary", "halo evaluate", "halo push-test"):
+    for words in (
+        "The point is unstable.",
+        "no boundary",
+        "halo evaluate",
+        "push-test",
+        "--verdict",
+    ):
         assert words in page.text
 
 
@@ -158,3 +169,55 @@ def test_mistakes_are_named(tmp_path, bag):
     with pytest.raises(HaloError, match=r"'g1'.*'hopper'"):
         read_recording(open_recording(bag), make_bundle("g1"))
     assert not list(tmp_path.iterdir())
+
+
+def test_a_policy_s_report_opens_with_its_verdict(tmp_path):
+    footsteps = {"driving": {"model": [1.5, 4, 12], "repeat": [3, 8, 30], "count": 900}}
+    monitor = {"recall": 0.9, "recall_interval": [0.8, 0.95], "median_lead_s": 0.6}
+    files = {"verdict.json": verdict(), "push_test.json": {"monitor": monitor}}
+    files["evaluation.json"] = {"footstep_error_cm": footsteps}
+    figures = write_report(family()[1].updated(files=files), tmp_path / "page.html")
+    assert figures[:5] == ["pushes_1", "pushes_2", "pushes_3", "pushes_4", "tracking_forward"]
+    text = Page(tmp_path / "page.html").text
+    order = (
+        "Its weakest point is a push left",
+        "It flags 90.0% (80.0% to 95.0%) of falls, 0.60 s ahead",
+        "next footstep within 1.5 cm",
+        "--slope-deg -X",
+        "a family of gaits",
+        "Region of attraction",
+    )
+    assert sorted(order, key=text.index) == list(order)
+
+
+def test_the_polar_plot_has_forward_up_and_left_to_the_left():
+    axes = push_plot("", {"a": verdict()["pushes"][0]}, 500).axes[0]
+    points = axes.transData.transform(line(axes, "a")) - axes.transData.transform([0, 0])
+    x, y = min(points, key=np.linalg.norm)
+    assert x < 0 and y == pytest.approx(0, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("entries", "files", "words"),
+    [
+        ({"data": {"controllers": 3}}, {}, "suits any controller"),
+        ({"data": {"source": "recorded"}}, {}, "knows no policy"),
+        ({}, {"verdict.json": {"format_version": 99}}, "Upgrade HALO"),
+    ],
+)
+def test_a_bundle_without_a_verdict_says_why(entries, files, words, tmp_path):
+    bundle = with_region(make_bundle(), c_star=0.0, method="none")
+    write_report(bundle.updated(entries, files | {"fit.json": None}), tmp_path / "page.html")
+    text = Page(tmp_path / "page.html").text
+    assert words in text and "--save" not in text
+
+
+def test_a_comparison_keeps_names_as_text(tmp_path):
+    row = {"system": "g1", "speed": 0.5, "latent_mode": None, "group": 0, "verdict": verdict()}
+    lost = [{"measure": "margin.delay", "label": "Command delay", "change": "worse"}]
+    rows = [row | {"name": "_old"}, row | {"name": MARKUP, "passed": False, "differences": lost}]
+    write_comparison({"policies": rows}, tmp_path / "page.html")
+    page = Page(tmp_path / "page.html")
+    assert f"{MARKUP} is worse than _old in: Command delay." in page.text
+    assert page.tags.count(("td", {"class": "worse"})) == 1
+    assert not any("id" in attributes for _, attributes in page.tags)

@@ -7,9 +7,12 @@ from matplotlib.axes import Axes
 from scipy.spatial import ConvexHull, QhullError
 
 from halo_impact_detector.common.arrays import Array
+from halo_impact_detector.common.errors import HaloError
+from halo_impact_detector.robots.packing import unpack_robot
+from halo_rom.model.bundle import Bundle
 from halo_rom.model.region import Region
 from halo_sim.simulation.placement import centre_of_mass
-from halo_sim.systems.system import load_system, system_names
+from halo_sim.systems.system import System, load_system
 from halo_train.report import drawing
 from halo_train.report.drawing import BLUE, GREEN, GREY, INK, RED, SKY, NotDrawnError, Plate, Style
 from halo_train.report.sources import EVALUATE, Sources
@@ -22,12 +25,9 @@ class Coordinates:
 
     def __init__(self, sources: Sources) -> None:
         self._bundle = bundle = sources.bundle
-        name = bundle.manifest.get("policy", {}).get("system", bundle.robot)
-        system = load_system(name) if name in system_names() else None
-        fits = system is not None and tuple(system.robot.state_names) == bundle.state_names
-        self.system = system if fits else None
-        """None for a robot whose masses HALO does not have."""
-        self.labels = [f"Centre of mass {axis} (m)" for axis in "xyz"] if fits else []
+        self.system = _whole_system(bundle)
+        """None if HALO lacks the robot's masses, or the model leaves out some of its joints."""
+        self.labels = [f"Centre of mass {axis} (m)" for axis in "xyz"] if self.system else []
         self.labels += feature_labels(sources)
 
     def __call__(self, latent: Array) -> Array:
@@ -49,10 +49,19 @@ class Coordinates:
         return [(0, 2) if 0 in self.system.push_axes else (2, first + half), *phases[:2]]
 
 
+def _whole_system(bundle: Bundle) -> System | None:
+    try:
+        robot = bundle.load_robot()
+        system = load_system(robot.path if unpack_robot(bundle.files) else robot.name)
+    except HaloError:
+        return None
+    return system if tuple(system.robot.state_names) == bundle.state_names else None
+
+
 def feature_labels(sources: Sources) -> list[str]:
     """Return an axis label for each value of the state. Draw it without mathtext."""
     names = [name.replace(".", " ").replace("_", " ") for name in sources.bundle.state_names]
-    units = sources.bundle.manifest.get("state_units") or [""] * len(names)
+    units = sources.bundle.info.state_units
     return [
         name[:1].upper() + name[1:] + (f" ({unit})" if unit not in ("", "1") else "")
         for name, unit in zip(names, units, strict=True)
@@ -73,14 +82,14 @@ def boundary(sources: Sources) -> Plate:
         "section frame. The outline is the convex hull of its projection."
     )
     if coordinates.system is None:
-        caption += " HALO has no masses for this robot, so the base stands for the centre of mass."
+        caption += " The centre of mass is not known for this model, so the base stands for it."
     if sources.decoded:
         caption += (
             " Each mark is a decoded state that was simulated in full physics. A fall that "
             "appears within an outline may differ in the coordinates not shown."
         )
     else:
-        caption += f" For a simulated system, {EVALUATE} adds stable and fallen samples."
+        caption += sources.remedy(f"{EVALUATE} adds stable and fallen samples.")
     return Plate(figure, caption)
 
 

@@ -21,7 +21,9 @@ def errors(sources: Sources) -> Plate:
     """Draw the reconstruction and prediction errors by step."""
     curves = sources.evaluation.get("curves") or sources.fit.get("curves")
     if not curves:
-        raise NotDrawnError(f"The bundle holds no error curves. {EVALUATE} measures them.")
+        raise NotDrawnError(
+            "The bundle holds no error curves." + sources.remedy(f"{EVALUATE} measures them.")
+        )
     figure, (left, right) = drawing.panels(2, 3.4)
     _band(left, curves.get("reconstruction"), 0, GREEN, "Reconstruction")
     _band(right, curves.get("linear"), 1, ORANGE, "Affine baseline of the same latent size")
@@ -35,7 +37,7 @@ def errors(sources: Sources) -> Plate:
     data = f"held-out windows of the {sources.origin} data"
     if sources.evaluation.get("curves"):
         count = sources.evaluation.get("test_trajectories")
-        data = f"{f'{count:,} ' if count else ''}fresh simulated rollouts without sensor noise"
+        data = f"{f'{count:,} ' if count else ''}fresh simulated rollouts of the ideal robot"
     return Plate(figure, f"Errors on {data}. Lines are means, and bands one standard deviation.")
 
 
@@ -66,11 +68,11 @@ def eigenvalues(sources: Sources) -> Plate:
     moduli.set(xlabel="Mode", ylabel="Modulus", ylim=(0, None))
     drawing.count_along_x(moduli)
     drawing.shared_legend(figure)
-    caption = "Eigenvalues of the return map over one stride. A mode inside the circle decays. "
+    caption = "Eigenvalues of the return map over one stride. A mode inside the circle decays."
     if len(simulator):
-        caption += "The simulator's come from a regression on nudged rollouts, so small ones blur."
+        caption += " The simulator's come from a regression on nudged rollouts, so small ones blur."
     else:
-        caption += f"For a simulated system, {EVALUATE} adds the simulator's."
+        caption += sources.remedy(f"{EVALUATE} adds the simulator's.")
     return Plate(figure, caption)
 
 
@@ -80,8 +82,8 @@ def fall_warning(sources: Sources) -> Plate:
     methods = {name: test[name] for name in WARNINGS if (test.get(name) or {}).get("curve")}
     if not any(method["curve"]["recall"] for method in methods.values()):
         raise NotDrawnError(
-            "The bundle holds no push test with both falls and recoveries. "
-            "`halo push-test SYSTEM --model DIR --save` runs one."
+            "The bundle holds no push test with both falls and recoveries."
+            + sources.remedy("`halo push-test SYSTEM --model DIR --save` runs one.")
         )
     figure, panels = drawing.panels(2, 3.6)
     quantities = (("recall", "Falls flagged (%)", 100), ("median_lead_s", "Median lead (s)", 1))

@@ -4,47 +4,35 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.detection.detector import Detector
 from halo_impact_detector.events import Touchdown
 from halo_impact_detector.recordings import Recording
 from halo_rom.model.bundle import Bundle
+from halo_train.rollouts.record import Trial, touchdown_table
+from halo_train.rom.view import View
 
 
 @dataclass(frozen=True)
 class Recorded:
-    """N touchdowns, in order."""
+    """A recording, as the bundle's monitor would see it."""
 
     path: str
-    time: Array
-    """(N,) seconds from the first sample."""
-    states: Array
-    """(N, nx)"""
-    feet: Array
-    """(N,)"""
-    follows: Array
-    """(N,) whether each is a clean return of the one before."""
+    start: float
+    """The first sample's time."""
+    view: View | None
+    """None if it has no touchdown."""
     warnings: list[str]
 
 
 def read_recording(recording: Recording, bundle: Bundle) -> Recorded:
     """Run the detector over a recording. Raises HaloError if it is of another robot."""
-    bundle.require(recording.robot)
-    detector, start = Detector(recording.robot), None
+    bundle, detector, start = bundle.for_robot(recording.robot), Detector(recording.robot), None
     found: list[Touchdown] = []
     for samples in recording:
         if start is None and len(samples.time):
             start = float(samples.time[0])
         found += [event for event in detector.update(samples)[0] if isinstance(event, Touchdown)]
     found = [touchdown for touchdown in found if np.isfinite(touchdown.state).all()]
-    time, feet = np.array([t.time for t in found]), np.array([t.foot for t in found], int)
-    gaps = np.diff(time, prepend=-np.inf)
-    usual = np.median(gaps[1:]) if len(found) > 1 else 0.0
-    follows = (
-        np.array([not (t.after_gap or t.chatter) for t in found], bool)
-        & (feet == (np.roll(feet, 1) + 1) % len(bundle.feet))
-        & (gaps < 2 * usual)
-    )
-    states = np.reshape([t.state for t in found], (len(found), len(bundle.state_names)))
-    path = str(recording.path)
-    return Recorded(path, time - (start or 0.0), states, feet, follows, recording.warnings)
+    trial = Trial(touchdown_table(found, len(recording.robot.state_names)))
+    view = View.of(bundle, [trial]) if found else None
+    return Recorded(str(recording.path), start or 0.0, view, recording.warnings)

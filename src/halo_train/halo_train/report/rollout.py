@@ -10,7 +10,7 @@ from halo_train.report.boundary import feature_labels
 from halo_train.report.drawing import BLUE, GREEN, GREY, INK, ORANGE, NotDrawnError, Plate, Style
 from halo_train.report.recorded import Recorded
 from halo_train.report.sources import Run, Sources
-from halo_train.rom.scores import rms
+from halo_train.rom.view import View, rms
 
 _BASE = ("base.position.", "base.linear_velocity.")
 _MOST_PANELS = 8
@@ -22,48 +22,55 @@ def held_out_rollout(sources: Sources) -> Plate:
         raise NotDrawnError("The bundle holds no held-out runs. `halo fit` stores some.")
     bundle, region = sources.bundle, sources.region
     runs = sorted(sources.runs, key=lambda r: -region.value(bundle.encode(r.states[0], r.feet[0])))
-    far = sorted(runs[: max(len(runs) // 3, 1)], key=lambda run: _error(bundle, run))
+    far = runs[: max(len(runs) // 3, 1)]
+    far.sort(key=lambda run: _error(bundle, run, _predicted(bundle, run)))
     run = far[len(far) // 2]
     choice = "the stored run that starts farthest from z*"
     if len(far) > 1:
         choice = f"of the {len(far)} stored runs that start farthest from z*, the median by error"
-    return _plate(sources, run, f"A held-out {sources.origin} run: {choice}.")
+    rebuilt = bundle.decode(bundle.encode(run.states, run.feet), run.feet)
+    opening = f"A held-out {sources.origin} run: {choice}."
+    return _plate(sources, run, rebuilt, _predicted(bundle, run), opening)
 
 
 def recorded_rollout(sources: Sources) -> Plate:
-    """Draw the middle of the recording's longest unbroken walk."""
-    recorded, stride = _recorded(sources), sources.bundle.steps_per_return
-    walks = np.split(np.arange(len(recorded.time)), np.flatnonzero(~recorded.follows))
-    walk = max(walks, key=len)[::stride]
-    if len(walk) < 2:
+    """Draw the middle of the recording's longest unbroken walk, in the gait that led up to it."""
+    recorded, view = _recorded(sources)
+    returns, bundle = view.returns, view.bundle
+    longest = int(returns.following.max())
+    if not longest:
         raise NotDrawnError("The recording has no two consecutive returns to predict between.")
-    rows = walk[max(len(walk) - HORIZON - 1, 0) // 2 :][: HORIZON + 1]
-    start, end = recorded.time[rows[[0, -1]]]
-    return _plate(
-        sources,
-        Run(recorded.states[rows], recorded.feet[rows]),
-        f"The middle of the longest unbroken walk in {recorded.path}, {start:.1f} to {end:.1f} s.",
+    first = returns.following.argmax() + returns.stride * (max(longest - HORIZON, 0) // 2)
+    rows = returns.windows(np.array([first]), min(longest, HORIZON) + 1)[0][0]
+    feet, ahead = returns.foot[rows], view.forecast(rows[:1], len(rows) - 1).rows[0]
+    rebuilt, predicted = (
+        bundle.model.physical(values, feet)[:, : len(bundle.state_names)]
+        for values in (view.rebuilt[rows], ahead)
     )
+    start, end = returns.time[rows[[0, -1]]] - recorded.start
+    opening = f"The middle of the longest unbroken walk in {recorded.path}"
+    opening += f", {start:.1f} to {end:.1f} s."
+    return _plate(sources, Run(returns.state[rows], feet), rebuilt, predicted[1:], opening)
 
 
 def recorded_timeline(sources: Sources) -> Plate:
     """Draw how every touchdown of the recording sits with the model."""
-    recorded, bundle = _recorded(sources), sources.bundle
-    latent = bundle.encode(recorded.states, recorded.feet)
+    recorded, view = _recorded(sources)
+    bundle, latent, time = view.bundle, view.latent, view.returns.time - recorded.start
     figure, axes = drawing.panels(2 if bundle.region.c_star > 0 else 1, 3.0)
     caption = f"The {len(latent):,} touchdowns of {recorded.path}."
     marks: Style = {"marker": "o", "ms": 3, "lw": 0.6, "rasterized": len(latent) > 1000}
-    gap = _rms(bundle, recorded.states, bundle.decode(latent, recorded.feet), recorded.feet)
-    axes[-1].plot(recorded.time, gap, color=GREEN, **marks)
+    gap = view.gap(view.rows - view.rebuilt)
+    axes[-1].plot(time, gap, color=GREEN, **marks)
     axes[-1].set(xlabel="Time (s)", ylabel="Normalised RMS error", title="Reconstruction")
-    limit = bundle.manifest.get("alarms", {}).get("reconstruction", {}).get("raise")
-    if limit:
+    limit = bundle.info.alarms.levels["reconstruction"].raise_above
+    if np.isfinite(limit):
         axes[-1].axhline(limit, color=GREY, ls="--", lw=1)
         caption += f" Unlike the training data, above the dashed line: {np.sum(gap > limit):,}."
-    axes[-1].set_ylim(0, 1.1 * max(gap.max(), limit or 0, 1e-6))
+    axes[-1].set_ylim(0, 1.1 * max(gap.max(), np.nan_to_num(limit, posinf=0), 1e-6))
     if bundle.region.c_star > 0:
         ratio = bundle.region.ratio(latent)
-        axes[0].semilogy(recorded.time, ratio.clip(1e-12), color=ORANGE, **marks)
+        axes[0].semilogy(time, ratio.clip(1e-12), color=ORANGE, **marks)
         axes[0].axhline(1, color=BLUE)
         axes[0].set(xlabel="Time (s)", ylabel="$V\\,/\\,c^*$")
         axes[0].set_title(f"Against the {sources.region_name}")
@@ -73,27 +80,26 @@ def recorded_timeline(sources: Sources) -> Plate:
     return Plate(figure, caption)
 
 
-def _recorded(sources: Sources) -> Recorded:
-    if sources.recorded is None or not len(sources.recorded.time):
+def _recorded(sources: Sources) -> tuple[Recorded, View]:
+    if sources.recorded is None or sources.recorded.view is None:
         raise NotDrawnError("The detector found no touchdown in the recording.")
-    return sources.recorded
+    return sources.recorded, sources.recorded.view
 
 
-def _plate(sources: Sources, run: Run, opening: str) -> Plate:
+def _plate(sources: Sources, run: Run, rebuilt: Array, predicted: Array, opening: str) -> Plate:
     caption = (
-        f"{opening} The prediction sees only {sources.step_name} 0, and its normalised RMS error "
-        f"is {_error(sources.bundle, run):.2f}. A reconstruction is the true state, encoded and "
-        "decoded."
+        f"{opening} The prediction is made at {sources.step_name} 0, and its normalised RMS error "
+        f"is {_error(sources.bundle, run, predicted):.2f}. A reconstruction is the true state, "
+        "encoded and decoded."
     )
     if len(set(run.feet)) > 1:
         caption += " One foot's states are mirrored to read as the other's."
-    return Plate(_draw(sources, run), caption)
+    return Plate(_draw(sources, run, rebuilt, predicted), caption)
 
 
-def _draw(sources: Sources, run: Run) -> Figure:
+def _draw(sources: Sources, run: Run, rebuilt: Array, predicted: Array) -> Figure:
     bundle, labels, scaling = sources.bundle, feature_labels(sources), sources.bundle.normalisation
-    rebuilt = bundle.decode(bundle.encode(run.states, run.feet), run.feet)
-    predicted = np.vstack([rebuilt[:1], _predicted(bundle, run)])
+    predicted = np.vstack([rebuilt[:1], predicted])
     true, rebuilt, predicted = (
         scaling.sign[run.feet] * np.take_along_axis(states, scaling.index[run.feet], axis=1)
         for states in (run.states, rebuilt, predicted)
@@ -121,9 +127,6 @@ def _predicted(bundle: Bundle, run: Run) -> Array:
     return bundle.predict(run.states[0], int(run.feet[0]), len(run.feet) - 1).states
 
 
-def _error(bundle: Bundle, run: Run) -> float:
-    return float(_rms(bundle, run.states[1:], _predicted(bundle, run), run.feet[1:]).mean())
-
-
-def _rms(bundle: Bundle, true: Array, model: Array, feet: Array) -> Array:
-    return rms(bundle.normalisation.apply(true, feet) - bundle.normalisation.apply(model, feet))
+def _error(bundle: Bundle, run: Run, predicted: Array) -> float:
+    true, model = (bundle.normalisation.apply(s, run.feet[1:]) for s in (run.states[1:], predicted))
+    return float(rms(true - model).mean())

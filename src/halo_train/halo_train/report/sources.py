@@ -9,6 +9,7 @@ import numpy as np
 from halo_impact_detector.common.arrays import Array
 from halo_rom.model.bundle import Bundle
 from halo_train.report.recorded import Recorded
+from halo_train.verdict.assess import FORMAT_VERSION
 
 EVALUATE = "`halo evaluate SYSTEM --model DIR --save`"
 
@@ -41,10 +42,38 @@ class Sources:
         self.fit: dict[str, Any] = bundle.attachment("fit") or {}
         self.evaluation: dict[str, Any] = bundle.attachment("evaluation") or {}
         self.push_test: dict[str, Any] = bundle.attachment("push_test") or {}
-        self.origin = str(bundle.manifest.get("data", {}).get("source", "unknown"))
+        self.origin = str(bundle.info.data.get("source", "unknown"))
         """Where the training data came from: "simulated", "recorded" or both."""
+        self.adapted: dict[str, Any] = bundle.info.data.get("adapted") or {}
+        self.of_several = bundle.info.data.get("controllers", 1) > 1
+        self._verdict: dict[str, Any] = bundle.attachment("verdict") or {}
+        self.verdict = (
+            self._verdict if self._verdict.get("format_version") == FORMAT_VERSION else {}
+        )
         self.region_name = "envelope" if bundle.region.method == "envelope" else "region"
         self.step_name = "stride" if bundle.steps_per_return > 1 else "step"
+
+    @property
+    def has_policy(self) -> bool:
+        """Whether the bundle describes one policy, which can be simulated to score it."""
+        built = self.bundle.info.simulated
+        return built is not None and built.digest is not None
+
+    @property
+    def why_no_verdict(self) -> str:
+        """What the page says in its place."""
+        if self._verdict:
+            return "The policy's verdict is of a format that this HALO cannot read. Upgrade HALO."
+        if self.has_policy:
+            return (
+                "The bundle holds no verdict on its policy. `halo report DIR --verdict` adds one."
+            )
+        origin = "suits any controller" if self.of_several else "knows no policy"
+        return f"The bundle {origin}, so there is no verdict. `halo compare POLICY` gives one."
+
+    def remedy(self, sentence: str) -> str:
+        """Return a sentence on how to add scores, if the bundle can take them."""
+        return f" {sentence}" if self.has_policy else ""
 
     @cached_property
     def runs(self) -> list[Run]:

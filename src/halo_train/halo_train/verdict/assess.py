@@ -18,7 +18,7 @@ from halo_train.verdict.tracking import track_commands
 
 FORMAT_VERSION = 1
 _RECOVERY_SHARE = 0.7
-"""Recoveries are timed after this share of the least push that any subject survives."""
+"""Recoveries at a command are timed after this share of the least push that is survived there."""
 
 
 def assess(
@@ -41,17 +41,16 @@ def assess(
     timestep = load_recipe(subjects[0].system.robot.name).timestep
     rig = Rig(subjects, seed, timestep, runner or Runner())
     pushes = push_survival(rig, trials)
-    if force is None:
-        rows = (row for own in pushes for row in own.entries["pushes"])
-        least = min(way["value"] for row in rows for way in row["directions"].values())
-        force = float(f"{_RECOVERY_SHARE * least:.2g}")
+    by_command = zip(*(own.entries["pushes"] for own in pushes), strict=True)
+    least = (min(w["value"] for r in rows for w in r["directions"].values()) for rows in by_command)
+    sizes = [force or float(f"{_RECOVERY_SHARE * newtons:.2g}") for newtons in least]
     tests = (
         pushes,
-        push_recovery(rig, trials, force),
+        push_recovery(rig, trials, sizes),
         track_commands(rig, max(trials // 3, 2)),
         find_margins(rig, 2 * trials),
     )
-    shared = {"trials": trials, "seed": seed, "timestep": timestep, "recovery_force": force}
+    shared = {"trials": trials, "seed": seed, "timestep": timestep}
     findings = []
     for subject, *parts in zip(subjects, *tests, strict=True):
         entries = _about(subject) | shared | {k: v for p in parts for k, v in p.entries.items()}

@@ -51,7 +51,8 @@ def differences(reference: Findings, candidate: Findings, candidates: int = 1) -
             found.append(
                 {
                     "measure": first.key,
-                    "title": first.title,
+                    "label": first.label,
+                    "unit": first.unit,
                     "change": "worse" if gain < 0 else "better",
                     "reference": first.text,
                     "candidate": other.text,

@@ -41,6 +41,7 @@ MARGINS = {
     "motor_strength": Margin("Motor strength", "", "motor_strength", Scale(1, 0), 0.8, digits=2),
 }
 """The payload is in multiples of the robot's mass here."""
+_NEUTRAL = {"delay": 0.0, "payload": 0.0, "slope": 0.0, "motor_strength": 1.0}
 _OF_THE_FLOOR = ("friction", "uphill", "downhill")
 
 
@@ -65,14 +66,25 @@ def find_margins(rig: Rig, trials: int) -> list[Findings]:
     """Spend `trials` on each margin, at the usual command and from the starts of `halo run`."""
     margins = margins_of(rig.system)
 
+    # Trials share a batch, which is far cheaper, where a value leaves the other robots as they are.
+    neutral = _NEUTRAL if rig.system.flaws is None else {"motor_strength": 1.0}
+    options = [OPTIONS[margin.option] for margin in margins.values()]
+
     def trial(name: str, stresses: Array) -> list[Array]:
-        batches, count = [], stresses.shape[1]
-        commands, end = np.tile(rig.system.command, (count, 1)), np.full(count, SECONDS)
-        for margin, stress in zip(margins.values(), stresses, strict=True):
-            option = OPTIONS[margin.option]
-            values = margin.sign * option.to_si * margin.scale(stress)
-            batches.append(Probes(commands, end, conditions={option.condition: values}))
-        return [result["fell"] for result in rig.run(f"Finding the margins, {name}", batches)]
+        triples = zip(margins.values(), options, stresses, strict=True)
+        values = np.concatenate([m.sign * o.to_si * m.scale(stress) for m, o, stress in triples])
+        kinds = np.repeat([option.condition for option in options], stresses.shape[1])
+        groups, batches = np.where(np.isin(kinds, list(neutral)), "", kinds), []
+        for own in (groups == group for group in np.unique(groups)):
+            conditions = {
+                kind: np.where(kinds == kind, values, neutral.get(kind, np.nan))[own]
+                for kind in np.unique(kinds[own]).tolist()
+            }
+            commands = np.tile(rig.system.command, (own.sum(), 1))
+            batches.append(Probes(commands, np.full(own.sum(), SECONDS), conditions=conditions))
+        places = np.argsort(np.argsort(groups, kind="stable"))
+        results = rig.run(f"Finding the margins, {name}", batches)
+        return [result["fell"][places] for result in results]
 
     curves = [[Threshold() for _ in margins] for _ in rig.subjects]
     search(trial, curves, trials, rig.rng("Finding the margins"))

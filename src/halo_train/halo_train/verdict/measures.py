@@ -53,7 +53,7 @@ def measures(verdict: Verdict) -> list[Measure]:
         label = f"Push from any side{_at(verdict, row)}"
         threshold(f"push.{index}", PUSHES, label, "N", row["mean"], 0)
     for index, row in enumerate(verdict["recoveries"]):
-        label = f"Steps to recover from {verdict['recovery_force']:g} N{_at(verdict, row)}"
+        label = f"Steps to recover from {row['force']:g} N{_at(verdict, row)}"
         found.append(Measure(f"recovery.{index}", RECOVERY, label, "", row["steps"], 1, 1.0))
     label = "Trials that recover"
     found.append(Measure("recovered", RECOVERY, label, "%", verdict["recovered"], 0, 0.05))

@@ -7,6 +7,7 @@ even where falls and survivals do not overlap, and however the stresses were cho
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,8 @@ from halo_impact_detector.common.arrays import Array
 ROUNDS = 4
 _MIDDLES, _WIDTHS = np.meshgrid(np.linspace(-0.2, 1.2, 561), np.geomspace(0.004, 0.12, 12))
 _STRESSES = np.linspace(0, 1, 101)
+_CONTRAST = 2.0
+"""Trials between two curves that lie wholly apart, for each trial on them."""
 _FLUKES = 0.005
 """This share of trials goes the other way at any stress, so that one such does not move the fit."""
 
@@ -76,9 +79,7 @@ class Threshold:
 
     def expected_falls(self) -> Array:
         """Return the chance that the next robot falls, at each of a grid of stresses."""
-        belief = self._belief()
-        likely = belief > 1e-6
-        return np.asarray(belief[likely] @ _chances(_STRESSES, likely))
+        return np.tensordot(self._belief(), _grid_chances())
 
     def _belief(self) -> Array:
         belief = np.exp(self._score - self._score.max())
@@ -102,7 +103,7 @@ def search(
     for number, part in enumerate(np.array_split(np.arange(trials), ROUNDS), 1):
         stresses = []
         for same in zip(*curves, strict=True):
-            chance = np.mean([curve.expected_falls() for curve in same], axis=0)
+            chance = _interest(np.array([curve.expected_falls() for curve in same]))
             shares = 0.05 + 0.9 * (np.arange(len(part)) + rng.random(len(part))) / len(part)
             stresses.append(np.interp(shares, chance, _STRESSES))
         outcomes = trial(f"round {number} of {ROUNDS}", np.array(stresses))
@@ -111,5 +112,20 @@ def search(
                 curve.add(stress, row)
 
 
-def _chances(stress: Array, chosen: Any = ...) -> Array:
-    return np.asarray(expit((stress - _MIDDLES[chosen][..., None]) / _WIDTHS[chosen][..., None]))
+def _interest(chances: Array) -> Array:
+    """Return the share of trials to spend below each stress, from each subject's chance of a fall.
+
+    Where the subjects seem to differ, trials go between their curves, which tells them apart.
+    """
+    gap = np.ptp(chances, axis=0)
+    weight = _CONTRAST * gap.max() ** 2
+    return np.asarray((chances.mean(0) + weight * gap.cumsum() / (gap.sum() or 1)) / (1 + weight))
+
+
+@cache
+def _grid_chances() -> Array:
+    return _chances(_STRESSES)
+
+
+def _chances(stress: Array) -> Array:
+    return np.asarray(expit((stress - _MIDDLES[..., None]) / _WIDTHS[..., None]))

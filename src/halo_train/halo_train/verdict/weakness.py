@@ -6,8 +6,6 @@ it is the push or margin with the least reserve over what an ordinary deployment
 
 from typing import Any
 
-import numpy as np
-
 from halo_sim.simulation.simulator import PUSH_DURATION
 from halo_train.verdict.commands import describe
 from halo_train.verdict.margins import MARGINS
@@ -42,7 +40,7 @@ def weakest_point(verdict: Verdict) -> str:
 
 
 def _worst_command(rows: list[dict[str, Any]], gait: str) -> str:
-    row = max(rows, key=lambda row: (row["gaits"][gait], np.linalg.norm(row["command"])))
+    row = max(rows, key=lambda row: (not any(row["command"]), row["gaits"][gait]))
     asked = f"at {describe(row['command'])}" if any(row["command"]) else "when told to stand"
     others = len(rows) - 1
     more = f", and at {others} other command{'s' * (others > 1)}" if others else ""

@@ -1,9 +1,9 @@
-"""The report's tables, as rows of plain text. A score that was not measured has no row."""
+"""The tables about the model, as rows of plain text. A score that was not measured has no row."""
 
-from dataclasses import dataclass
 from typing import Any
 
 from halo_train.report.charts import WARNINGS
+from halo_train.report.markup import Table
 from halo_train.report.sources import Sources
 
 _METHODS = {
@@ -18,7 +18,7 @@ _METHODS = {
 _BOUNDS = {
     "counterexample": "a state at which V grows",
     "data": "the extent of the training data",
-    "limit": "the level calibrated on held-out falls",
+    "limit": "held-out pushes",
     "proof": "what the verifier could prove",
     "simulator": "decoded states that fell in the simulator",
 }
@@ -31,13 +31,16 @@ _ERRORS = {
     "mean_prediction_error": ("… of predicting the mean", "The same windows, with no model"),
     "unadapted_prediction_error": ("… before adapting", "The model that this one started from"),
     "reconstruction_error": ("Reconstruction error", "Encoded, then decoded"),
-    "noisy_prediction_error": ("Prediction error with noise", "Rollouts with sensor noise"),
+    "noisy_prediction_error": ("Prediction error with noise", "Noisy robots, with any flaws"),
     "noisy_linear_prediction_error": ("… of the affine baseline", "The same noisy rollouts"),
+    "pushed_prediction_error": ("Prediction error after a push", "From the first touchdown on"),
+    "pushed_linear_prediction_error": ("… of the affine baseline", "The same pushes"),
     "noise_floor": ("Noise floor", "Scatter of noisy steady touchdowns about their mean"),
 }
 _RATES = {
     "stay_up_rate": ("Region samples that stay up", "Uniform in the region, decoded, simulated"),
     "converged_rate": ("… that return to the gait", "The same rollouts"),
+    "paper_stay_up_rate": ("Samples of the paper's estimate that stay up", "Likewise"),
     "hypercube_stay_up_rate": (
         "Hypercube samples that stay up",
         "A 4-point grid on a cube as wide as the region's major axis",
@@ -50,16 +53,29 @@ _RATES = {
 }
 
 
-@dataclass(frozen=True)
-class Table:
-    """Cells under a header, and a caption."""
+def model_sentences(sources: Sources) -> str:
+    """Say what the model is of."""
+    bundle, info = sources.bundle, sources.bundle.info
+    part = "legs and base" if info.recipe.get("follows_gait") else "state"
+    words = (
+        f"A {len(bundle.region.z_star)}-dimensional latent model of the {len(bundle.state_names)} "
+        f"values of the robot's {part} just before each touchdown, learned from {sources.origin} "
+        "data."
+    )
+    if info.context.history:
+        words += (
+            f" It covers a family of gaits, and tells which one this is from the last "
+            f"{info.context.history} touchdowns. The figures below show the usual gait."
+        )
+    if sources.adapted:
+        kept = sources.adapted.get("kept_base")
+        words += (
+            " Adapting it to recordings was no gain." if kept else " It is adapted to recordings."
+        )
+    return words
 
-    header: list[str]
-    rows: list[list[str]]
-    caption: str = ""
 
-
-def verdict(sources: Sources) -> str:
+def region_kind(sources: Sources) -> str:
     """Say what kind of region the bundle has."""
     region = sources.region
     if region.method in ("envelope", "none") and region.note:
@@ -69,7 +85,7 @@ def verdict(sources: Sources) -> str:
 
 def score_table(sources: Sources) -> Table:
     """Return the evaluation's scores, or else those of the fit's held-out data."""
-    scores = sources.evaluation or sources.bundle.manifest.get("scores", {})
+    scores = sources.evaluation or sources.bundle.info.scores
     rows = [
         [name, value, _interval(scores, key), method]
         for key, (name, method) in (_ERRORS | _RATES).items()
@@ -95,6 +111,7 @@ def region_table(sources: Sources) -> Table:
     region, details = sources.region, sources.region.details
     proof, bound = details.get("proof", {}), _BOUNDS.get(details.get("bounded_by", ""))
     paper = details.get("paper", {}).get("c_star") if details.get("shape") == "given" else None
+    pushes = {"inside": 0, "falls": 0, "bound": 1.0} | details.get("pushes", {})
     entries = [
         ("The paper's estimate", paper, "Sampling with the Lyapunov equation's P: another scale"),
         ("By sampling", details.get("sampled"), "The paper's sweep for a state at which V grows"),
@@ -107,6 +124,12 @@ def region_table(sources: Sources) -> Table:
             "Proved",
             proof.get("level"),
             f"Branch and bound over {proof.get('boxes', 0):,} boxes: {proof.get('outcome')}",
+        ),
+        (
+            "By held-out pushes",
+            pushes.get("level"),
+            f"Of the {pushes['inside']:,} that first land inside, {pushes['falls']} fall: at most "
+            f"{pushes['bound']:.1%}, with 95% confidence",
         ),
         (
             "c* in use",
@@ -136,18 +159,22 @@ def warning_table(sources: Sources) -> Table:
 
 def model_table(sources: Sources) -> Table:
     """Return where the model came from."""
-    manifest = sources.bundle.manifest
-    data = manifest.get("data", {})
+    info = sources.bundle.info
+    data = info.data
     entries = {
         "Robot": sources.bundle.robot,
+        "Builds that it fits": ", ".join(info.builds) if len(info.builds) > 1 else None,
+        "Controllers in the data": data["controllers"] if sources.of_several else None,
         "State values": len(sources.bundle.state_names),
         "Latent dimensions": len(sources.region.z_star),
+        "Learned values of the context": info.context.even + info.context.odd or None,
         "Dimensions that the linear spectrum suggests": data.get("suggested_latent_size"),
         "The map advances": f"one {sources.step_name}",
         "Data": sources.origin,
         "Training pairs": data.get("training_pairs"),
-        "Seed": manifest.get("seed"),
-        "Command": manifest.get("command") or None,
+        "Pairs that it was adapted on": sources.adapted.get("training_pairs"),
+        "Seed": info.seed,
+        "Command": info.command or None,
     }
     return Table([], [[name, str(value)] for name, value in entries.items() if value is not None])
 
