@@ -1,6 +1,6 @@
 """How often a robot that survives a hard push has turned over on the way: ideal against flawed.
 
-python benchmarks/somersaults.py g1 --pushes 384
+python benchmarks/somersaults.py g1 --pushes 1536
 
 Such recoveries raise every threshold of the fall warning. Both kinds of robot get the same starts
 and pushes, from half of the system's push limit up to all of it, at the usual command.
@@ -18,7 +18,7 @@ from halo_train.rollouts.simulate import Plan, run_trials
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     add_system_arguments(parser)
-    parser.add_argument("--pushes", type=int, default=384)
+    parser.add_argument("--pushes", type=int, default=1536)
     args = parser.parse_args()
     system, policy = system_from_arguments(args)
     pushes = Pushes(2.5, system.push_limit, system.push_limit / 2, first=(1.0, 1.6))

@@ -94,4 +94,6 @@ def relative(poses: Array, origins: Array) -> Array:
     """Return (..., 3) x, y and yaw in the frames of (..., 3) `origins`."""
     x, y, yaw = np.moveaxis(poses - origins, -1, 0)
     cos, sin = np.cos(origins[..., 2]), np.sin(origins[..., 2])
-    return np.stack([cos * x + sin * y, cos * y - sin * x, (yaw + np.pi) % (2 * np.pi) - np.pi], -1)
+    with np.errstate(invalid="ignore"):  # NumPy 1.21 warns of a remainder of NaN.
+        yaw = (yaw + np.pi) % (2 * np.pi) - np.pi
+    return np.stack([cos * x + sin * y, cos * y - sin * x, yaw], -1)

@@ -13,6 +13,7 @@ from scipy.spatial.transform import Rotation
 from halo_impact_detector.common import rotations
 from halo_impact_detector.recordings import open_recording
 from halo_impact_detector.recordings.checks.checker import Checker
+from halo_impact_detector.recordings.checks.sensors import gravity_size
 from halo_impact_detector.recordings.checks.soles import Soles
 from halo_impact_detector.recordings.mapping.orders import joint_orders
 from halo_impact_detector.samples import Samples
@@ -142,6 +143,11 @@ SOUND = {
 @pytest.mark.parametrize("case", SOUND)
 def test_sound_data_passes(case):
     assert verdicts(SOUND[case](walk())) == []
+
+
+def test_a_robot_that_thrashes_may_read_far_more_than_gravity():
+    shaken = replace(walk()[:260:10], accel=np.full((26, 3), 25.0))
+    assert gravity_size(shaken) > 1 > gravity_size(replace(shaken, gyro=shaken.gyro + 5))
 
 
 def test_a_contradiction_ends_when_the_data_is_sound_again():

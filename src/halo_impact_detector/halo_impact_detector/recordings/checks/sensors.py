@@ -20,6 +20,8 @@ _LAGS = np.array([-0.02, -0.01, 0, 0.01, 0.02])[:, None, None]
 _APART = 0.28
 """Error over the sum of both sides. Real data gives about 0.1, and a scale of 2 gives 0.33."""
 _FOURTH = np.diff(np.eye(64), 4, axis=0)
+_LEVER = 0.5
+"""Metres from the IMU to the axis that a robot may thrash about."""
 _GYRO_BIAS = 0.05
 """rad/s, summed over the axes."""
 _CONJUGATE_PRODUCT = np.array(
@@ -59,7 +61,8 @@ def gravity_size(window: Samples) -> float:
     sizes = np.sort(np.sqrt((window.accel**2).sum(axis=1)))
     # Impacts raise the mean, and flight lowers the smaller readings.
     mean, low = float(sizes.mean()), float(sizes[len(sizes) // 4])
-    return max(4 / mean, low / 22) if mean > 0 else math.nan
+    whirl = _LEVER * float((window.gyro**2).sum(axis=1).mean())
+    return max(4 / mean, low / (22 + whirl)) if mean > 0 else math.nan
 
 
 def gravity_direction(window: Samples) -> float:
