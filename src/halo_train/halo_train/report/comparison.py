@@ -26,7 +26,7 @@ def side_by_side(result: Comparison) -> Table:
     columns = [_cells(policy) for policy in result["policies"]]
     labels = dict.fromkeys(key for own in sorted(columns, key=len, reverse=True) for key in own)
     rows: list[list[str]] = []
-    marks = {}
+    marks: dict[tuple[int, int], str] = {}
     for group in dict.fromkeys(group for group, _ in labels):
         rows += [[group]] if group else []
         for key in (key for key in labels if key[0] == group):
