@@ -19,6 +19,7 @@ LEGEND = (
     "“better” are against the first policy, on the same trials."
 )
 _MODES = "Slowest mode"
+_NAMED = 3
 
 
 def side_by_side(result: Comparison) -> Table:
@@ -43,7 +44,8 @@ def outcomes(result: Comparison) -> list[tuple[str, bool]]:
         lost = [entry["label"] for entry in worse(policy.get("differences", []))]
         words = f"is no worse than {first['name']} in any measure."
         if lost:
-            words = f"is worse than {first['name']} in: {'; '.join(lost)}."
+            more = f"; and {len(lost) - _NAMED} more" * (len(lost) > _NAMED)
+            words = f"is worse than {first['name']} in: {'; '.join(lost[:_NAMED])}{more}."
         elif not policy["passed"]:
             words = f"could not be tested against {first['name']}."
         lines.append((f"{policy['name']} {words}", policy["passed"]))

@@ -46,7 +46,7 @@ _RATES = {
         "A 4-point grid on a cube as wide as the region's major axis",
     ),
     "hypercube_converged_rate": ("… that return to the gait", "The same rollouts"),
-    "steady_inside_rate": ("Steady touchdowns inside", "Undisturbed gait, with sensor noise"),
+    "steady_inside_rate": ("Steady touchdowns inside", "Undisturbed gait"),
     "recovery_inside_rate": ("Recoveries inside", "Survived pushes with no touchdown outside"),
     "paper_recovery_inside_rate": ("… for the paper's estimate", "The same pushes"),
     "inside_fall_rate": ("Falls from inside", "Pushes whose next touchdown is inside"),
@@ -91,7 +91,8 @@ def score_table(sources: Sources) -> Table:
         for key, (name, method) in (_ERRORS | _RATES).items()
         if (value := _number(scores.get(key), key in _RATES))
     ]
-    caption = f"Scores on the held-out part of the {sources.origin} data."
+    origin = "recorded" if sources.adapted else sources.origin
+    caption = f"Scores on the held-out part of the {origin} data."
     if sources.evaluation:
         early = ", or until it is back on the gait" if scores.get("stopped_on_convergence") else ""
         caption = (

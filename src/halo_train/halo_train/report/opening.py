@@ -54,7 +54,8 @@ def _summary(verdict: Verdict) -> dict[str, str]:
         pushes += f"{quantity(back['steps'], 1, 'steps')}."
     count, bad = len(tracking["commands"]), len(tables.trouble_table(verdict).rows)
     follows = ""
-    if tracking["speed_error"]["value"] is not None:
+    travels = any(any(row["command"]) for row in tracking["commands"])
+    if travels and tracking["speed_error"]["value"] is not None:
         follows = f"Its speed is off by {quantity(tracking['speed_error'], 2, 'm/s')} on average. "
     follows += "Some robots fall, stall or shuffle" if bad else "No robot falls, stalls or shuffles"
     follows += f" under {bad or 'any'} of {count} commands." if count > 1 else "."

@@ -75,7 +75,12 @@ def tracking_plots(verdicts: Mapping[str, Verdict]) -> dict[str, Figure]:
             value, low, high = np.array([_bounds(row["velocity"][axis], np.nan) for row in rows]).T
             axes.fill_between(asked, low, high, color=colour, alpha=0.18, lw=0)
             axes.plot(asked, value, "o-", color=colour, label=label)
-            _mark_trouble(axes, rows, np.array(asked), np.nan_to_num(value))
+            _mark_trouble(
+                axes, rows, np.array(asked), np.nan_to_num(value), colour if lines else None
+            )
+        # The interval of two or three survivors can be far wider than the range of commands.
+        reach = 0.5 * np.ptp(asked)
+        axes.set_ylim(*np.clip(axes.get_ylim(), asked[0] - reach, asked[-1] + reach))
         axes.set(title=name, xlabel=f"Asked ({unit})", ylabel=f"Reached ({unit})")
         axes.locator_params(nbins=5)
         _legend(figure, axes, lines)
@@ -94,11 +99,13 @@ def _bounds(figure: Mapping[str, Any], open_end: float) -> list[float]:
     return [value, *(open_end if end is None else end for end in figure["interval"] or [value] * 2)]
 
 
-def _mark_trouble(axes: Axes, rows: list[Any], asked: Array, reached: Array) -> None:
+def _mark_trouble(
+    axes: Axes, rows: list[Any], asked: Array, reached: Array, colour: str | None
+) -> None:
     for gait, style in _TROUBLE.items():
         least = 0 if gait == "falls" else 0.5
         bad = np.array([row["gaits"].get(gait, 0) > least * row["robots"] for row in rows])
-        axes.plot(asked[bad], reached[bad], ls="", **style)
+        axes.plot(asked[bad], reached[bad], ls="", **style | {"color": colour or style["color"]})
 
 
 def _legend_lines(series: Mapping[str, Any]) -> int:

@@ -20,7 +20,7 @@ def recovery_table(verdict: Verdict) -> Table:
         steps = [f"{figure_text(back['steps'], 1)} from {back['force']:g} N"]
         steps.append(figure_text(back["recovered"], 0, percent=True))
         rows.append([command_name(verdict, pushes["command"]), *forces, *steps])
-    header = ["Command", "Any side, N", "Weakest, N", "Steps to recover", "Trials that recover"]
+    header = ["Command", "Mean, N", "Weakest, N", "Steps to recover", "Trials that recover"]
     caption = (
         "The push of 0.1 s that half of the robots survive, and the steps that it takes to be back "
         "in the gait, or standing, after a lighter one."

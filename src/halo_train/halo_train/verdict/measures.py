@@ -50,7 +50,7 @@ def measures(verdict: Verdict) -> list[Measure]:
     for way in (name for name in usual if " " not in name):
         threshold(f"push.0.{way}", PUSHES, f"Push survived {way}", "N", usual[way], 0)
     for index, row in enumerate(verdict["pushes"]):
-        label = f"Push from any side{_at(verdict, row)}"
+        label = f"Mean push survived{_at(verdict, row)}"
         threshold(f"push.{index}", PUSHES, label, "N", row["mean"], 0)
     for index, row in enumerate(verdict["recoveries"]):
         label = f"Steps to recover from {row['force']:g} N{_at(verdict, row)}"
