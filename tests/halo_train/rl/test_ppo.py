@@ -9,10 +9,8 @@ import torch
 from halo_impact_detector.common.errors import HaloError
 from halo_sim.policy.loading import load_policy
 from halo_sim.systems.system import load_system
-from halo_train.rl.bouncing import apex
+from halo_train.rl.bouncing import Hopping, Juggling
 from halo_train.rl.env import TaskEnv
-from halo_train.rl.hopping import Hopping
-from halo_train.rl.juggling import Juggling
 from halo_train.rl.ppo import train_policy
 from halo_train.rl.walking import Walking
 
@@ -126,5 +124,7 @@ def test_the_exported_walking_policy_is_left_right_symmetric(tmp_path):
     np.testing.assert_allclose(mirrored, done.sign * actions[:, done.index], atol=1e-5)
 
 
-def test_apex_is_the_top_of_the_parabola():
-    assert apex(np.array([1.0, 1.0]), np.array([9.81, 0.0])) == pytest.approx([5.905, 1.0])
+def test_the_critic_sees_how_far_the_top_of_the_parabola_is_from_its_target():
+    task = Juggling(load_system("paddle_ball"), 2, 0)
+    task.sim.physics.qpos[:, 0], task.sim.physics.qvel[:, 0] = 1.0, [9.81, 0.0]
+    assert task.privileged()[:, 0] / 2 == pytest.approx([5.905 - 1.5, 1.0 - 1.5])

@@ -13,10 +13,9 @@ from halo_impact_detector.common.errors import unknown
 from halo_impact_detector.common.progress import Progress, silent
 from halo_sim.systems.system import System
 from halo_train.onnx_graph import Graph
+from halo_train.rl.bouncing import Hopping, Juggling
 from halo_train.rl.checkpoint import resume, save_checkpoint
 from halo_train.rl.env import TaskEnv
-from halo_train.rl.hopping import Hopping
-from halo_train.rl.juggling import Juggling
 from halo_train.rl.pace import trim_pace
 from halo_train.rl.symmetry import Symmetric
 from halo_train.rl.task import Task
