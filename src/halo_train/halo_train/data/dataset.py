@@ -57,6 +57,8 @@ class Dataset:
     """Where they came from: "source" is "simulated" or "recorded"."""
     robot: Robot | None = None
     """None for plain arrays, and for a robot that is neither built in nor stored with the data."""
+    held_out: list[Trial] = field(default_factory=list)
+    """More trials, which only set the region's level and the thresholds. They are not stored."""
 
     def restricted_to(self, state_names: Sequence[str]) -> "Dataset":
         """Return the dataset with only these values of each state. It must have them all."""
@@ -68,8 +70,11 @@ class Dataset:
         ]
         units = [space.state_units[column] for column in columns]
         space = replace(space, state_names=list(state_names), state_units=units, mirror=mirror)
-        trials = [trial.with_states(trial.touchdowns["state"][:, columns]) for trial in self.trials]
-        return replace(self, space=space, trials=trials)
+        trials, held_out = (
+            [trial.with_states(trial.touchdowns["state"][:, columns]) for trial in some]
+            for some in (self.trials, self.held_out)
+        )
+        return replace(self, space=space, trials=trials, held_out=held_out)
 
     def robot_files(self) -> dict[str, bytes]:
         """Return the files that bring the robot back. A built-in one needs none."""

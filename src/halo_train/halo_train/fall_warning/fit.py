@@ -1,7 +1,7 @@
 """Trains and calibrates one fall warning, for one policy or for several."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from halo_impact_detector.common.errors import HaloError
@@ -12,22 +12,17 @@ from halo_sim.policy.loading import Policy
 from halo_sim.systems.system import System
 from halo_train.fall_warning.batch_alarm import BatchAlarm
 from halo_train.fall_warning.calibration import (
-    CALIBRATION,
     USUAL_RATE,
     calibrate,
     push_limit,
-    push_plan,
 )
 from halo_train.fall_warning.examples import make_examples, network_inputs
 from halo_train.fall_warning.network import train_network
+from halo_train.fall_warning.pushed import Pushed
 from halo_train.fall_warning.rules import fit_rules, median_height
-from halo_train.fall_warning.scenarios import training_pushes
-from halo_train.fall_warning.traces import Traces, baseline_traces, disturbed, warning_traces
+from halo_train.fall_warning.traces import Traces, baseline_traces, warning_traces
 from halo_train.fall_warning.warning import FallWarning
-from halo_train.recipe import load_recipe
-from halo_train.rollouts.record import Trial
 from halo_train.rollouts.shards import Runner
-from halo_train.rollouts.simulate import Plan, run_trials
 
 _NETWORK_SCALE = {"quiet": -2.0, "limit": 3.0, "beyond_limit": 0.25}
 """The log-odds that score 0 and 1, which weigh the network against the rules.
@@ -61,7 +56,7 @@ def train_fall_warning(
     """
     runner, robot = runner or Runner(), subjects[0][0].robot
     limits = [push_limit(bundle, *subject, seed, runner) for subject in subjects]
-    pushed = _Pushed(subjects, limits, max(1, trials // (2 * len(subjects))), seed, runner)
+    pushed = Pushed(subjects, limits, trials, seed, runner)
     warning, height = _fitted(pushed, network_inputs(robot), FallSigns(robot.state_names).names)
     traces: Traces = {}
     for system, held_out in pushed.run(training=False):
@@ -81,30 +76,8 @@ def add_fall_warning(
     return train_fall_warning(subjects, bundle=bundle, **options).into(bundle)
 
 
-@dataclass(frozen=True)
-class _Pushed:
-    """Each subject's share of the trials, simulated when its turn comes."""
-
-    subjects: Sequence[tuple[System, Policy]]
-    limits: Sequence[float]
-    count: int
-    seed: int
-    runner: Runner
-
-    def run(self, *, training: bool) -> Iterator[tuple[System, list[Trial]]]:
-        for index, (system, policy) in enumerate(self.subjects):
-            recipe, limit = load_recipe(system.robot.name), self.limits[index]
-            plan = push_plan(CALIBRATION, system, limit, self.count)
-            if training:
-                pushes = training_pushes(limit, recipe.push_interval[0])
-                plan = Plan("Training pushes", pushes, self.count, frames=True)
-            name = f"{plan.name}, policy {index + 1}" if index else plan.name
-            plan = replace(plan, name=name, timestep=recipe.timestep)
-            yield system, disturbed(run_trials(system, policy, plan, self.seed, self.runner))
-
-
 def _fitted(
-    pushed: _Pushed, inputs: dict[str, Any], signs: Sequence[str]
+    pushed: Pushed, inputs: dict[str, Any], signs: Sequence[str]
 ) -> tuple[FallWarning, float]:
     """Return the warning before its calibration, and the base's usual height."""
     groups = ((system.robot, trials) for system, trials in pushed.run(training=True))

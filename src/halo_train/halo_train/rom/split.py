@@ -34,8 +34,9 @@ class Splits:
                 f"takes {LEAST_PAIRS}, spread over its length. Record two minutes of walking."
             )
         self.training_trials, (self.train, self.validation, self.test) = parts[0], splits
-        self.held_out = find_returns(parts[1] + parts[2], feet, stride, skip, soles)
-        """Validation and test together. They set thresholds, which the test errors do not use."""
+        more = [trial for dataset in datasets for trial in dataset.held_out]
+        self.held_out = find_returns(parts[1] + parts[2] + more, feet, stride, skip, soles)
+        """All that does not train. It sets thresholds, which the test errors do not use."""
         self.longest_window = min(int(returns.following.max()) + 1 for returns in splits)
 
 

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from halo_impact_detector.common.errors import HaloError
 from halo_rom.model.bundle import POLICY, Bundle
 from halo_sim.policy.loading import Policy
@@ -13,8 +15,10 @@ from halo_train.data.collect import collect
 from halo_train.data.dataset import Dataset
 from halo_train.data.subject import as_one_of_many, simulated_entry
 from halo_train.evaluation.evaluate import Evaluation
+from halo_train.fall_warning.calibration import push_limit
 from halo_train.fall_warning.fit import add_fall_warning
 from halo_train.fall_warning.push_test import push_test
+from halo_train.fall_warning.pushed import Pushed
 from halo_train.recipe import Recipe
 from halo_train.report import write_report
 from halo_train.rollouts.shards import Runner
@@ -52,6 +56,8 @@ def build(
         subjects = [(as_one_of_many(system), policy) for system, policy in subjects]
         recipe = recipe.shared_by(len(subjects))
     datasets = [dataset] if dataset else _collected(subjects, recipe, work, seed, runner)
+    if recipe.fall_trials and recipe.pushed:
+        datasets = _with_more_pushes(datasets, subjects, recipe.fall_trials, seed, runner)
     session = Session(seed, device, runner.progress, work / "checkpoint.pt")
     bundle = fit(datasets, recipe, session, command=command)
     if recipe.fall_trials:
@@ -87,6 +93,29 @@ def _collected(
     return [
         collect(*subject, recipe, work / name, seed=seed + index, runner=runner)
         for index, (subject, name) in enumerate(zip(subjects, names, strict=True))
+    ]
+
+
+def _with_more_pushes(
+    datasets: Sequence[Dataset],
+    subjects: Sequence[tuple[System, Policy]],
+    trials: int,
+    seed: int,
+    runner: Runner,
+) -> list[Dataset]:
+    """Add the fall warning's trials, which double the falls that the region learns from."""
+    limits = [
+        dataset.info.get("push_limit") or push_limit(None, *subject, seed, runner)
+        for dataset, subject in zip(datasets, subjects, strict=True)
+    ]
+    pushed = Pushed(subjects, limits, trials, seed, runner)
+    training, calibration = (
+        [[replace(t, frames=np.zeros(0)) for t in some] for _, some in pushed.run(training=kind)]
+        for kind in (True, False)
+    )
+    return [
+        replace(dataset, trials=dataset.trials + more, held_out=held_out)
+        for dataset, more, held_out in zip(datasets, training, calibration, strict=True)
     ]
 
 
