@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -12,6 +14,7 @@ from halo_train.intervals import rate
 from halo_train.rollouts.scenarios import Pushes, Scenario
 from halo_train.rollouts.shards import Runner
 from halo_train.rollouts.simulate import Plan, run_trials
+from halo_train.rom.view import View
 
 
 @pytest.fixture(scope="module")
@@ -31,7 +34,10 @@ def test_trials_depend_on_the_seed_and_the_plans_name(g1):
 
 def test_light_pushes_stay_inside_and_hard_ones_leave_the_region_and_fall(g1):
     plans = [Plan("", Pushes(2.5, force, force), 8) for force in (60.0, 1500.0)]
-    light, hard = (recovery_scores(load_bundle("g1"), run_trials(*g1, p, 123)) for p in plans)
+    light, hard = (
+        recovery_scores(View.of(load_bundle("g1"), trials), np.array([t.fell for t in trials]))
+        for trials in (run_trials(*g1, replace(plan, steered=False), 123) for plan in plans)
+    )
     assert (light["push_fall_rate"], light["recovery_inside_rate"]) == (0, 1)
     assert hard["push_fall_rate"] == 1
     assert hard["inside_fall_rate"] is None  # Not one of them landed inside.

@@ -165,7 +165,9 @@ class Evaluation:
     def _starts(self, name: str, count: int, *, ideal: bool) -> tuple[View, dict[str, Array]]:
         bundle, recipe = self.bundle, self._recipe
         steps = (recipe.window + recipe.skip) * bundle.steps_per_return + 1
-        seconds = max(recipe.start_seconds, steps * bundle.info.step_time)
+        # A bundle of several policies may be scored on a slower one than its usual.
+        pace = bundle.info.step_time * (2 if bundle.info.data.get("controllers", 1) > 1 else 1)
+        seconds = max(recipe.start_seconds, steps * pace)
         trials = self._trials(Plan(name, Scenario(round(seconds, 1)), count, ideal, steered=False))
         view = View.of(bundle, trials, recipe.skip)
         starts = view.returns.first_starts(recipe.window)

@@ -19,7 +19,7 @@ from halo_sim.simulation.simulator import SimOptions
 from halo_sim.systems.system import Noise, System
 from halo_train.rollouts.shards import Job, Runner, Shard
 from halo_train.rollouts.simulate import fingerprint
-from halo_train.rom.scores import rms
+from halo_train.rom.view import rms
 
 _SHARD_SIZE = 256
 _SETTLE_STEPS, _REFERENCE_STEPS = 20, 16
@@ -36,6 +36,10 @@ class _Gait:
     """The settled, noise-free gait, by the foot that lands."""
 
     normalisation: Normalisation
+    columns: list[int]
+    """Where the bundle's values are in the robot's whole state."""
+    whole: Array
+    """A typical whole state, for the joints that the bundle leaves out."""
     state: Array
     tolerance: float
     step_time: float
@@ -60,7 +64,8 @@ class Rollouts:
         has converged.
         """
         feet = np.arange(len(latent)) % len(self._bundle.feet)
-        states, jobs = self._bundle.decode(latent, feet), []
+        states, jobs = self._gait.whole[feet], []
+        states[:, self._gait.columns] = self._bundle.decode(latent, feet)
         (system, policy), settings = self._subject, (self._timestep, seconds, to_the_end)
         for first in range(0, len(states), _SHARD_SIZE):
             part, sides = states[first : first + _SHARD_SIZE], feet[first : first + _SHARD_SIZE]
@@ -74,10 +79,7 @@ class Rollouts:
     def _settle(self) -> _Gait:
         (system, policy), count = self._subject, 8
         loop = ClosedLoop(system, policy, SimOptions(count, 0, Noise(), timestep=self._timestep))
-        detector, step_time = (
-            Detector(system.robot, count),
-            self._bundle.info.step_time,
-        )
+        detector, step_time = Detector(system.robot, count), self._bundle.info.step_time
         period, actions = policy.layout.control_period, []
         found: list[tuple[int, Touchdown]] = []
         while loop.sim.clock[0] < (_SETTLE_STEPS + _REFERENCE_STEPS) * step_time:
@@ -92,7 +94,8 @@ class Rollouts:
         if set(feet) != set(range(len(system.robot.feet))):
             raise HaloError(f"The policy {policy.path} does not settle into a gait.")
         normalisation = self._bundle.normalisation
-        states = normalisation.apply(np.array([touchdown.state for _, touchdown in found]), feet)
+        columns = [system.robot.state_names.index(name) for name in self._bundle.state_names]
+        states = normalisation.apply(np.array([t.state[columns] for _, t in found]), feet)
         usual = np.array([np.median(states[feet == foot], axis=0) for foot in np.unique(feet)])
         distance = rms(states - usual[feet])
         typical = [
@@ -100,6 +103,8 @@ class Rollouts:
         ]
         return _Gait(
             normalisation,
+            columns,
+            np.array([touchdown.state for _, touchdown in typical]),
             usual,
             max(_NEAR, 1.5 * float(np.quantile(distance, 0.95))),
             step_time,
@@ -136,9 +141,8 @@ def _simulate(
         for robot, events in enumerate(detection):
             for event in events:
                 if isinstance(event, Touchdown):
-                    error = (
-                        gait.normalisation.apply(event.state, event.foot) - gait.state[event.foot]
-                    )
+                    state = gait.normalisation.apply(event.state[gait.columns], event.foot)
+                    error = state - gait.state[event.foot]
                     on_gait[robot] = on_gait[robot] + 1 if rms(error) <= gait.tolerance else 0
                     last[robot] = event.time
         sim.paused |= ~up | ((on_gait >= _CONVERGED_STEPS) & (not to_the_end))
