@@ -8,6 +8,8 @@ import torch
 
 from halo_impact_detector.events import Touchdown
 from halo_rom.model.context import ContextShape
+from halo_train.analysis.latent_map import perceptron
+from halo_train.onnx_graph import plain_network
 from halo_train.rollouts.record import Trial, touchdown_table
 from halo_train.rom.export import export_networks
 from halo_train.rom.networks import ReducedModel
@@ -23,12 +25,13 @@ def family():
     torch.manual_seed(0)
     model = ReducedModel(63, 2, [16], [8], SHAPE, [8], anchored=True)
     usual = np.r_[np.linspace(-0.5, 0.5, 5), 1, np.zeros(8)]
-    radii = [[[0.02 * step, 0.01], [0.01, 0.0]] for step in range(1, 10)]
     entries = {
         "context": asdict(SHAPE) | {"usual": usual},
-        "landings": {"mean": STEP_MEAN, "scale": STEP_SCALE, "radii": radii},
+        "landings": {"mean": STEP_MEAN, "scale": STEP_SCALE},
     }
-    return model, plain_bundle().updated(entries, export_networks(model))
+    landings = perceptron([SHAPE.input_size(63) + 20, 9 * 7])
+    files = export_networks(model) | {"landings.onnx": plain_network(landings, "features", "out")}
+    return model, plain_bundle().updated(entries, files)
 
 
 def made_up_walk(count, seed=0, feet=None):

@@ -20,7 +20,7 @@ class Recipe:
     clean_starts: int = 128
     """Rollouts of the ideal robot from the paper's random starts, without sensor noise."""
     start_seconds: float = 4.0
-    driven: int = 768
+    driven: int = 1536
     """Undisturbed rollouts. Like all that follow, of flawed robots under a joystick."""
     drive_seconds: float = 10.0
     faulty: int = 1024

@@ -2,12 +2,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import torch
 
 from halo_impact_detector import HaloError, load_robot
 from halo_rom import load_bundle
 from halo_rom.model import bundle_files
 from halo_rom.model.legs import chain_steps, leg_joints, relative
 from halo_rom.monitor.judgement import Judge
+from halo_train.onnx_graph import plain_network
 from support.events import plain_bundle
 from support.families import SHAPE, family, made_up_walk
 
@@ -40,9 +42,23 @@ def test_a_call_without_history_is_the_three_networks_in_the_usual_gait(foot, tm
     latent = bundle.advance(bundle.advance(bundle.encode(state, foot)))
     assert prediction.latent[1] == pytest.approx(latent, abs=1e-6)
     assert prediction.states[1] == pytest.approx(bundle.decode(latent, foot), abs=1e-6)
-    radius = 0.18 + 0.01 * np.linalg.norm(bundle.encode(state, foot))
-    assert prediction.radii[8] == pytest.approx([radius, 0.01])
-    assert np.isnan(prediction.radii[9:]).all()
+    assert (prediction.radii[:9] > 0).all() and np.isnan(prediction.radii[9:]).all()
+    assert bundle.predict(state, foot, steps=2).landings == pytest.approx(prediction.landings[:2])
+
+
+def test_a_landing_network_that_trusts_the_last_stride_repeats_it_within_its_unit_radii():
+    layer = torch.nn.Linear(SHAPE.input_size(63) + 20, 9 * 7)
+    layer.weight.data[:], layer.bias.data[:] = 0, torch.tensor([30.0, 0, 0, 0, 0, 0, 0]).repeat(9)
+    network = plain_network(torch.nn.Sequential(layer), "features", "out")
+    factors = {"landings": {"radius_factors": np.full((9, 2), 2.0)}}
+    bundle, steps = family()[1].updated(factors, {"landings.onnx": network}), made_up_walk(3)
+    prediction = list(map(Judge(bundle), steps.events()))[-1].prediction
+    table = steps.touchdowns
+    before, now = bundle.model.soles(table["state"], table["foot"])[1:]
+    wanted = chain_steps(np.array([now, before, now]))[1:]
+    assert prediction.landings[:2] == pytest.approx(wanted, abs=1e-6)
+    assert prediction.times[1] == pytest.approx(table["time"][2] - table["time"][0])
+    assert prediction.radii[0] == pytest.approx([0.04, 0.02])
 
 
 def test_the_context_remembers_a_few_steps_and_none_before_a_gap():

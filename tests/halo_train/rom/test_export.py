@@ -33,7 +33,7 @@ def test_a_batch_is_seen_as_the_monitor_sees_it_step_by_step():
     bundle, trial = family()[1], made_up_walk(10, feet=HOPPING)
     trial.touchdowns["after_gap"][6] = True
     view, judgements = View.of(bundle, [trial]), list(map(Judge(bundle), trial.events()))
-    landings, signs = view.forecast(np.arange(10), 9).landings, view.signs()
+    landings, signs = view.landings(np.arange(10)).poses, view.signs()
     for row, judgement in enumerate(judgements):
         assert judgement.context == pytest.approx(view.context[row], abs=1e-4)
         assert judgement.prediction.landings == pytest.approx(landings[row, :, :3], abs=1e-4)

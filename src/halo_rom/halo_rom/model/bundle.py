@@ -16,12 +16,12 @@ from halo_impact_detector.common.json_values import plain
 from halo_impact_detector.robots.packing import unpack_robot
 from halo_impact_detector.robots.robot import Robot, load_robot
 from halo_rom.model import bundle_files
+from halo_rom.model.context import History
 from halo_rom.model.gait_model import Forecast, GaitModel
+from halo_rom.model.landings import LandingModel
 from halo_rom.model.legs import Soles
-from halo_rom.model.manifest import Manifest
+from halo_rom.model.manifest import HORIZON, Manifest
 
-HORIZON = 9
-"""Steps that a prediction looks ahead."""
 POLICY = "policy.onnx"
 """The file in which `halo build` keeps the policy that a bundle describes."""
 _SHIPPED = Path(__file__).parents[1] / "bundles"
@@ -66,6 +66,7 @@ class Bundle:
         }
         soles = Soles(self.load_robot(), self.state_names) if info.has_landings else None
         self.model = GaitModel(info, self._sessions, soles)
+        self.landings = LandingModel(info, self.model, self._sessions.get("landings"))
         self._columns = {len(names): self._places(names) for names in info.builds.values()}
 
     def encode(self, states: Array, feet: Array | int = 0) -> Array:
@@ -94,18 +95,26 @@ class Bundle:
         """Return the returns that follow one (nx,) pre-impact state, in the usual gait."""
         states = self.select(state)[None]
         feet, context = self._usual(states, foot)
-        forecast = self.model.forecast(self.model.rows(states, feet), feet, context, steps)
-        return self.prediction(forecast, np.asarray(state))
+        rows = self.model.rows(states, feet)
+        history = self.landings.usual_history(rows, feet) if self.info.has_landings else None
+        forecast = self.model.forecast(rows, feet, context, self.reach(steps))
+        return self.prediction(forecast, history, np.asarray(state), steps)
 
-    def prediction(self, forecast: Forecast, state: Array) -> Prediction:
+    def reach(self, steps: int) -> int:
+        """Return how far to forecast for a prediction of so many steps."""
+        return max(steps, HORIZON) if self.info.has_landings else steps
+
+    def prediction(
+        self, forecast: Forecast, history: History | None, state: Array, steps: int
+    ) -> Prediction:
         """Return the forecast of one touchdown. What the model leaves out stays as in `state`."""
-        latent, feet, landings = forecast.latent[0], forecast.feet[0, 1:], forecast.landings
-        own = self.model.physical(forecast.rows[0, 1:], feet)[:, : len(self.state_names)]
-        states = self.widen(own, state)
-        if landings is None:
-            return Prediction(latent[1:], states, feet)
-        radii = self.model.radii(latent[0], len(feet))
-        return Prediction(latent[1:], states, feet, landings[0, :, :3], landings[0, :, 3], radii)
+        latent, feet = forecast.latent[0, 1 : steps + 1], forecast.feet[0, 1 : steps + 1]
+        own = self.model.physical(forecast.rows[0, 1 : steps + 1], feet)
+        states = self.widen(own[:, : len(self.state_names)], state)
+        if forecast.landings is None or history is None:
+            return Prediction(latent, states, feet)
+        poses, radii = (part[0, :steps] for part in self.landings(forecast, history))
+        return Prediction(latent, states, feet, poses[:, :3], poses[:, 3], radii)
 
     def select(self, states: Array) -> Array:
         """Return the values in `state_names` of a robot's whole (..., n) states."""

@@ -9,6 +9,7 @@ where the references are weighted means of the recent rows of this foot and of t
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,17 @@ from halo_impact_detector.common.arrays import Array
 
 STEP_SIZE = 4
 """A row ends in the step that led to it: the landing sole's x, y and yaw, and the seconds."""
+
+
+class History(NamedTuple):
+    """The last H touchdowns up to each of N, the newest first."""
+
+    rows: Array
+    """(N, H, n) normalised."""
+    sides: Array
+    """(N, H) 1 for the newest one's foot, -1 for the other, 0 for no touchdown."""
+    feet: Array
+    """(N,) the newest one's foot."""
 
 
 @dataclass(frozen=True)
@@ -58,13 +70,7 @@ class ContextShape:
         return self.history * (width + 1) + 2 * STEP_SIZE + 1
 
     def inputs(self, rows: Array, sides: Array, feet: Array) -> Array:
-        """Return what the context network is given. Training and the monitor both make it here.
-
-        Args:
-            rows: (N, history, n) normalised rows, the newest first.
-            sides: (N, history) 1 for the newest one's foot, -1 for the other, 0 for no touchdown.
-            feet: (N,) the newest one's foot.
-        """
+        """Return what the networks see of a `History`, in training and in the monitor alike."""
         member = (sides[:, None] == np.array([[1], [-1]])).astype(np.float32)
         first = rows.shape[2] - self.followed
         means = member @ rows[..., first:] / member.sum(axis=2, keepdims=True).clip(1)

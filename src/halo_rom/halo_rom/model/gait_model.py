@@ -7,7 +7,7 @@ import numpy as np
 import onnxruntime
 
 from halo_impact_detector.common.arrays import Array
-from halo_rom.model.context import STEP_SIZE
+from halo_rom.model.context import STEP_SIZE, History
 from halo_rom.model.legs import STEP_SIGNS, Soles, chain_steps
 from halo_rom.model.manifest import Manifest
 
@@ -29,7 +29,7 @@ class Forecast:
     feet: Array
     """(N, K + 1)"""
     landings: Array | None
-    """(N, K, 4) x, y and yaw in the touchdown's section frame, and seconds after it."""
+    """(N, K, 4) the decoded steps, chained. `LandingModel` refines them."""
 
 
 class GaitModel:
@@ -63,9 +63,9 @@ class GaitModel:
             rows if adaptation is None else rows + adaptation.origin[feet], feet
         )
 
-    def context(self, rows: Array, sides: Array, feet: Array) -> Array:
-        """Return (N, nc) contexts. The arguments are those of `ContextShape.inputs`."""
-        shape = self._shape
+    def context(self, history: History) -> Array:
+        """Return (N, nc) contexts."""
+        shape, (rows, sides, feet) = self._shape, history
         if not shape.history:
             return np.zeros((len(feet), 0))
         output = self._run("context", shape.inputs(rows, sides, feet))
@@ -119,14 +119,6 @@ class GaitModel:
         poses = chain_steps(moves[..., :3] + CORRECTION_UNIT * signs * corrections[..., :3])
         times = moves[:, 1:, 3:].cumsum(axis=1)
         return Forecast(latent, decoded, later, np.concatenate([poses[:, 1:], times], axis=2))
-
-    def radii(self, latent: Array, steps: int) -> Array | None:
-        """Return the (..., steps, 2) radii in m and s. Past the last calibrated step, NaN."""
-        if (table := self._info.radii) is None:
-            return None
-        table = np.concatenate([table[:steps], np.full((max(steps - len(table), 0), 2, 2), np.nan)])
-        distance = np.sqrt(self._info.region.value(latent))[..., None, None]
-        return np.asarray(table[..., 0] + table[..., 1] * distance)
 
     def _decoded(self, latent: Array, feet: Array, context: Array) -> tuple[Array, Array]:
         if self._in_si_units:

@@ -12,6 +12,8 @@ from halo_rom.model.context import ContextShape
 from halo_rom.model.normalisation import Normalisation
 from halo_rom.model.region import Region
 
+HORIZON = 9
+"""Steps that a prediction looks ahead."""
 SIGNS = ("region", "reconstruction", "surprise", "step_time", "fault")
 """What can give a WARNING."""
 
@@ -46,6 +48,8 @@ class Adaptation:
     """(F, n) how far this robot's gait lies from the model's, for each foot."""
     correction: Array
     """(F, 1 + nz + nc, n) from 1, the latent state and the context to the decoder's error."""
+    landings: Array | None
+    """(F, 9, 9, 4) from each landing's `adaptation_terms` to its error, in SI units."""
 
 
 @dataclass(frozen=True)
@@ -81,8 +85,8 @@ class Manifest:
     context: ContextShape
     usual_context: Array
     """(F, nc) the usual gait, as each foot sees it."""
-    radii: Array | None
-    """(steps, 2, 2): a landing's 90% radii in m and s are this times [1, sqrt(V)]."""
+    radius_factors: Array
+    """(9, 2) make the landing network's radii hold 90% of held-out steps."""
     adaptation: Adaptation | None
     alarms: Alarms
     step_time: float
@@ -110,7 +114,8 @@ class Manifest:
         rows = state.with_step(landings["mean"], landings["scale"]) if landings else state
         usual, context = family.pop("usual", []), ContextShape(**family)
         usual = _array(usual, context.size)
-        radii, adapted = (landings or {}).get("radii"), entries.get("adaptation")
+        factors = (landings or {}).get("radius_factors", np.ones((HORIZON, 2)))
+        adapted = entries.get("adaptation")
         width, inputs = len(rows.scale), 1 + len(region.z_star) + context.size
         builds = dict(entries.get("builds") or {robot: list(names)})
         if len(state.scale) != len(names) or any(set(names) - set(b) for b in builds.values()):
@@ -127,11 +132,12 @@ class Manifest:
             rows=rows,
             context=context,
             usual_context=np.array([usual, context.mirrored(usual)][: len(feet)]),
-            radii=radii and _array(radii, -1, 2, 2),
+            radius_factors=_array(factors, HORIZON, 2),
             adaptation=adapted
             and Adaptation(
                 _array(adapted["origin"], len(feet), width),
                 _array(adapted["correction"], len(feet), inputs, width),
+                adapted.get("landings") and _array(adapted["landings"], len(feet), HORIZON, 9, 4),
             ),
             alarms=_alarms(entries.get("alarms", {})),
             step_time=float(gait.get("step_time") or math.nan),

@@ -10,6 +10,7 @@ import numpy as np
 from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.events import Touchdown
 from halo_rom.model.bundle import HORIZON, Bundle, Prediction
+from halo_rom.model.context import History
 
 _nothing = partial(np.zeros, 0)
 
@@ -59,8 +60,9 @@ class Judge:
             self.forget()
         feet, seconds, self._time = np.array([foot]), touchdown.time - self._time, touchdown.time
         rows = model.rows(bundle.select(touchdown.state)[None], feet, seconds)
-        context = self._context(rows[0], foot)
-        forecast = model.forecast(rows, feet, context, self._horizon)
+        history = self._history(rows[0], foot)
+        context = model.context(history)
+        forecast = model.forecast(rows, feet, context, bundle.reach(self._horizon))
         expected = self._expected.pop(foot, None)
         self._expected[int(forecast.feet[0, 1])] = forecast.rows[0, 1]
         row, latent, scaling = rows[0], forecast.latent[0, 0], bundle.normalisation
@@ -74,19 +76,19 @@ class Judge:
             in_roa=ratio <= 1,
             reconstruction_error=state_gap(bundle, row - forecast.rows[0, 0]),
             surprise=math.nan if expected is None else state_gap(bundle, row - expected),
-            prediction=bundle.prediction(forecast, touchdown.state),
+            prediction=bundle.prediction(forecast, history, touchdown.state, self._horizon),
             deviation=bundle.widen(deviation, np.zeros(len(touchdown.state))),
             rows=np.array([row, departure]),
             context=context[0],
         )
 
-    def _context(self, row: Array, foot: int) -> Array:
+    def _history(self, row: Array, foot: int) -> History:
         self._past.appendleft((row, foot))
         history = self._bundle.info.context.history
         rows, sides = np.zeros((1, history, len(row))), np.zeros((1, history))
         for slot, (earlier, side) in enumerate(self._past):
             rows[0, slot], sides[0, slot] = earlier, 1 if side == foot else -1
-        return self._bundle.model.context(rows, sides, np.array([foot]))
+        return History(rows, sides, np.array([foot]))
 
 
 def state_gap(bundle: Bundle, difference: Array) -> float:

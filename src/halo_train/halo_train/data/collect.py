@@ -12,7 +12,7 @@ from halo_train.data.push_limit import find_push_limit
 from halo_train.data.subject import simulated_entry
 from halo_train.recipe import Recipe
 from halo_train.rollouts.faults import Faults
-from halo_train.rollouts.scenarios import Pushes, Scenario
+from halo_train.rollouts.scenarios import LongWalks, Pushes, Scenario
 from halo_train.rollouts.shards import Runner
 from halo_train.rollouts.simulate import Plan, trial_jobs
 
@@ -54,9 +54,11 @@ def _plans(recipe: Recipe, limit: float) -> list[Plan]:
     pushes = Pushes(wait[1], recipe.push_share * limit, 0.0, wait, recipe.pushes, wait)
     faults = Faults(4.0, (1.0, 1.5), slip=(0.12, 0.3), strength=(0.1, 0.4), slip_share=0.45)
     starts, driving = Scenario(recipe.start_seconds), Scenario(recipe.drive_seconds)
+    long = recipe.driven // 2
     return [
         Plan("Collecting starts", starts, recipe.clean_starts, ideal=True, timestep=step),
-        Plan("Collecting walks", driving, recipe.driven, timestep=step),
+        Plan("Collecting walks", driving, recipe.driven - long, timestep=step),
+        Plan("Collecting long walks", LongWalks(recipe.drive_seconds), long, timestep=step),
         Plan("Collecting faults", faults, recipe.faulty, timestep=step),
         Plan("Collecting pushes", pushes, recipe.pushed, timestep=step),
     ]

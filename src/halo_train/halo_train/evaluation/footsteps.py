@@ -4,12 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from halo_impact_detector.common.arrays import Array
 from halo_rom.model.bundle import HORIZON
-from halo_rom.model.legs import chain_steps
 from halo_train.rom.baseline import linear_landings
-from halo_train.rom.radii import landing_errors
-from halo_train.rom.returns import Returns
+from halo_train.rom.landings import landing_errors
 from halo_train.rom.view import View
 
 SHOWN_STEPS = (1, 3, 9)
@@ -39,14 +36,14 @@ def footstep_scores(view: View) -> dict[str, Any]:
     if not scored.any():
         return {}
     true = returns.landings(returns.windows(starts, HORIZON + 1)[0])[..., :2]
-    missed, _ = landing_errors(view, starts)
-    guesses = {"repeat": repeated_stride(returns, starts), "linear": linear_landings(view, starts)}
+    missed, radii, _ = landing_errors(view, starts)
+    guesses = {"repeat": returns.repeated_stride(starts), "linear": linear_landings(view, starts)}
     errors = {"model": missed[..., 0]} | {
         name: np.linalg.norm(guess - true, axis=2)
         for name, guess in guesses.items()
         if guess is not None
     }
-    within = missed <= view.bundle.model.radii(view.latent[starts], HORIZON)
+    within = missed <= radii
     shown = np.array(SHOWN_STEPS) - 1
     table = {
         group: {name: (100 * e[rows].mean(axis=0)[shown]).round(2) for name, e in errors.items()}
@@ -59,9 +56,3 @@ def footstep_scores(view: View) -> dict[str, Any]:
         "radius_coverage": float(within[scored, :, 0].mean()),
         "time_radius_coverage": float(within[scored, :, 1].mean()),
     }
-
-
-def repeated_stride(returns: Returns, starts: Array) -> Array:
-    """Return the (W, 9, 2) places that repeating the last two measured steps leads to."""
-    steps = returns.step[starts[:, None] - np.arange(HORIZON + 1) % 2, :3]
-    return chain_steps(steps)[:, 1:, :2]

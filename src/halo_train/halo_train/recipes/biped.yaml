@@ -15,7 +15,7 @@ default:
   steps: 5000
 quick:
   clean_starts: 64
-  driven: 384
+  driven: 640
   faulty: 320
   pushed: 768
   push_limit_trials: 128

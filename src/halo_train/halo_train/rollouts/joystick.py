@@ -7,7 +7,8 @@ from halo_sim.simulation.simulator import Simulator
 
 _FIRST_MOVE = (0.9, 1.5)
 """Seconds under the usual command. A random start is on one leg, and must be walked out of."""
-_LEAST_HOLD, _MEAN_HOLD = 0.8, 3.2
+_LEAST_HOLD, _MORE_HOLD = 0.8, 2.4
+_PATIENT_HOLD = 4.5
 _SLEW = (1.5, 8.0)
 """How fast a thumb moves the stick, in m/s or rad/s each second."""
 _AXIS_USED = (0.8, 0.45, 0.55)
@@ -18,12 +19,14 @@ _USUAL_SHARE = 0.08
 class Joystick:
     """Moves each robot's command about every 3 s, within the system's range of commands.
 
-    It stands, walks, backs up, sidesteps and turns, alone and in any mix.
+    It stands, walks, backs up, sidesteps and turns, alone and in any mix. A `patient` one holds
+    each command for about 7 s.
     """
 
-    def __init__(self, sim: Simulator) -> None:
+    def __init__(self, sim: Simulator, *, patient: bool = False) -> None:
         assert sim.system.commands is not None
         self._sim, self._range = sim, np.array(sim.system.commands, float)
+        self._least_hold = _PATIENT_HOLD if patient else _LEAST_HOLD
         self._target = sim.command.copy()
         self._due = sim.rng.uniform(*_FIRST_MOVE, sim.count)
         self._slew = np.exp(sim.rng.uniform(*np.log(_SLEW), (sim.count, 1)))
@@ -34,7 +37,7 @@ class Joystick:
         due = np.flatnonzero(sim.physics.time >= self._due)
         if len(due):
             self._target[due] = self._draw(len(due))
-            self._due[due] += _LEAST_HOLD + sim.rng.exponential(_MEAN_HOLD - _LEAST_HOLD, len(due))
+            self._due[due] += self._least_hold + sim.rng.exponential(_MORE_HOLD, len(due))
         reach = self._slew * sim.layout.control_period
         sim.command[:] = self._target.clip(sim.command - reach, sim.command + reach)
 

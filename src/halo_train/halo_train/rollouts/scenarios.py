@@ -43,6 +43,11 @@ class Scenario:
 
 
 @dataclass(frozen=True)
+class LongWalks(Scenario):
+    """The joystick rests for long, since few of its usual moves leave nine steps to predict."""
+
+
+@dataclass(frozen=True)
 class Pushes(Scenario):
     """Pushes of 0.1 s in random directions, at random phases."""
 

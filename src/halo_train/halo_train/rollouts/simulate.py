@@ -17,7 +17,7 @@ from halo_sim.systems.system import Noise, System
 from halo_train.rollouts.joystick import Joystick
 from halo_train.rollouts.manners import Manners
 from halo_train.rollouts.record import Trial, pack, tabulate, touchdown_table, unpack
-from halo_train.rollouts.scenarios import Scenario
+from halo_train.rollouts.scenarios import LongWalks, Scenario
 from halo_train.rollouts.shards import Job, Runner, Shard
 from halo_train.rollouts.truth import TruthLog
 
@@ -85,7 +85,8 @@ def fingerprint(system: System, policy: Policy) -> str:
 def _simulate(system: System, policy: Policy, plan: Plan, seeds: tuple[int, ...]) -> Shard:
     loop = ClosedLoop(system, policy, plan.options(system, seeds))
     sim, detector, log = loop.sim, Detector(system.robot, plan.count), TruthLog()
-    joystick = Joystick(sim) if system.commands and plan.steered and not plan.ideal else None
+    steered = system.commands and plan.steered and not plan.ideal
+    joystick = Joystick(sim, patient=isinstance(plan.scenario, LongWalks)) if steered else None
     manners = Manners(sim) if system.mannered and not plan.ideal else None
     script = plan.scenario.begin(sim)
     faults = np.zeros((plan.count, 0, 4)) if script.faults is None else script.faults
@@ -97,8 +98,9 @@ def _simulate(system: System, policy: Policy, plan: Plan, seeds: tuple[int, ...]
         until = pushes[..., 0] - sim.physics.time[:, None]
         due = np.nonzero((until >= 0) & (until < period + 1e-6))
         sim.push(due[0], pushes[due][:, 1:], pushes[due][:, 0])
-        for hand in filter(None, (joystick, manners)):
-            hand.move()
+        for hand in (joystick, manners):
+            if hand is not None:
+                hand.move()
         samples, truth = loop.step()
         log.add(sim, truth)
         for robot, events in enumerate(detector.update(samples)):

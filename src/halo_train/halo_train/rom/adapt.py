@@ -2,7 +2,8 @@
 
 Ordinary driving shows where this robot's gait lies and how its steps follow one another. It shows
 no fall, and no true landing. So the networks, the region and the fall warning stay as they are.
-The origin may move, a linear correction joins the decoder, and thresholds rise where they must.
+The origin may move, linear corrections follow the decoder and the landings, and thresholds rise
+where they must.
 """
 
 from collections.abc import Sequence
@@ -14,11 +15,11 @@ from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.common.errors import HaloError
 from halo_rom.model.bundle import HORIZON, Bundle
 from halo_rom.model.bundle_files import FORMAT_VERSION
-from halo_rom.model.context import STEP_SIZE
 from halo_rom.model.gait_model import correction_terms
-from halo_rom.model.legs import chain_steps
+from halo_rom.model.landings import adaptation_terms
 from halo_train.data.dataset import Dataset
 from halo_train.rom.faults import fault_levels
+from halo_train.rom.landings import landing_errors, with_calibrated_radii
 from halo_train.rom.returns import Returns
 from halo_train.rom.scores import scored
 from halo_train.rom.split import Splits
@@ -37,9 +38,11 @@ def adapt(base: Bundle, datasets: Sequence[Dataset], seed: int = 0, command: str
     datasets = [_fitting(base, dataset) for dataset in datasets]
     data = Splits(datasets, seed, base.steps_per_return, 0, base.model.soles)
     moved = _centred(base, data.train)
-    worth = _errors(moved, data.validation)[0] < _WORTH_IT * _errors(base, data.validation)[0]
+    worth = _state_error(moved, data.validation) < _WORTH_IT * _state_error(base, data.validation)
     adapted = _corrected(moved if worth else base, data)
-    before, after = (_errors(bundle, data.test)[0] for bundle in (base, adapted))
+    if base.session("landings") is not None:
+        adapted = _with_landings(adapted, data)
+    before, after = (_state_error(bundle, data.test) for bundle in (base, adapted))
     adapted, notes = _recalibrated(adapted, data.held_out) if after < before else (base, [])
     record = {
         "source": " and ".join(sorted({base.info.data.get("source", "recorded"), "recorded"})),
@@ -93,20 +96,39 @@ def _centred(bundle: Bundle, train: Returns) -> Bundle:
 
 
 def _corrected(bundle: Bundle, data: Splits) -> Bundle:
-    """Regress the decoder's errors on the latent state and the context."""
+    """Regress the errors of the decoded states on the latent state and the context."""
     view, starts = View(bundle, data.train), np.flatnonzero(data.train.following > 0)
     rows, present = data.train.windows(starts, HORIZON + 1)
     forecast = view.forecast(starts, HORIZON)
     terms = correction_terms(
         forecast.latent, bundle.model.contexts_along(view.context[starts], HORIZON)
     )
-    missed, size = view.rows[rows] - forecast.rows, len(bundle.state_names)
+    missed = view.rows[rows] - forecast.rows
+    missed[..., len(bundle.state_names) :] = 0  # The landing network relies on the decoded steps.
     feet = [present & (forecast.feet == foot) for foot in range(len(bundle.feet))]
-    fits = [np.array([_ridge(terms[at], missed[at], r) for at in feet]) for r in _RIDGES]
-    errors = np.array([_errors(_changed(bundle, 0, fit), data.validation) for fit in fits])
-    states, steps = (fits[index] for index in errors.argmin(axis=0))
-    worth = errors[:, 1].min() < _WORTH_IT * _errors(bundle, data.validation)[1]
-    return _changed(bundle, 0, np.dstack([states[..., :size], worth * steps[..., size:]]))
+    fits = (np.array([_ridge(terms[at], missed[at], r) for at in feet]) for r in _RIDGES)
+    options = [_changed(bundle, 0, fit) for fit in fits]
+    return min(options, key=lambda option: _state_error(option, data.validation))
+
+
+def _with_landings(bundle: Bundle, data: Splits) -> Bundle:
+    """Regress each landing's error on the prediction and on the last stride, if that pays."""
+    plain = bundle.updated({"adaptation": {"landings": None}})
+    view, starts = View(plain, data.train), np.flatnonzero(data.train.following > 0)
+    rows, present = data.train.windows(starts, HORIZON + 1)
+    predicted = view.landings(starts).poses
+    terms = adaptation_terms(predicted, plain.landings.repeated(view.history(starts)))
+    missed = data.train.landings(rows) - predicted
+    feet = [present[:, 1:] & (data.train.foot[starts, None] == foot) for foot in (0, 1)]
+    fits = (
+        [[_ridge(terms[on, k], missed[on, k], r) for k, on in enumerate(at.T)] for at in feet]
+        for r in _RIDGES
+    )
+    options = [plain.updated({"adaptation": {"landings": fit}}) for fit in fits]
+    errors = [_landing_error(option, data.validation) for option in options]
+    if not min(errors) < _WORTH_IT * _landing_error(bundle, data.validation):
+        return bundle
+    return with_calibrated_radii(View(options[int(np.argmin(errors))], data.held_out))
 
 
 def _ridge(terms: Array, targets: Array, ridge: float) -> Array:
@@ -118,16 +140,15 @@ def _ridge(terms: Array, targets: Array, ridge: float) -> Array:
     return np.asarray(fit)
 
 
-def _errors(bundle: Bundle, returns: Returns) -> tuple[float, float]:
-    """Return the mean errors of the predicted states, and of the landings as they are measured."""
+def _state_error(bundle: Bundle, returns: Returns) -> float:
     view, starts = View(bundle, returns), np.flatnonzero(returns.following > 0)
     (rows, present), forecast = returns.windows(starts, HORIZON + 1), view.forecast(starts, HORIZON)
-    states = float(view.gap(view.rows[rows] - forecast.rows)[:, 1:][present[:, 1:]].mean())
-    if not bundle.info.has_landings:
-        return states, 0.0
-    steps = bundle.model.physical(forecast.rows, forecast.feet)[:, 1:, -STEP_SIZE:-1]
-    missed = chain_steps(steps) - chain_steps(returns.step[rows[:, 1:], :3])
-    return states, float(np.linalg.norm(missed[..., :2], axis=2)[present[:, 1:]].mean())
+    return float(view.gap(view.rows[rows] - forecast.rows)[:, 1:][present[:, 1:]].mean())
+
+
+def _landing_error(bundle: Bundle, returns: Returns) -> float:
+    errors, _, present = landing_errors(View(bundle, returns), np.flatnonzero(returns.following))
+    return float(errors[present, 0].mean())
 
 
 def _recalibrated(bundle: Bundle, held_out: Returns) -> tuple[Bundle, list[str]]:

@@ -1,7 +1,8 @@
 """The linear model that the networks have to beat.
 
-It sees the same history, learns from windows drawn the same way, and minimises the distance that
-it is scored by. Each step ahead has its own regression and its own ridge, chosen on the validation
+It sees the same history, and where repeating the last stride leads, which no linear map can work
+out in a turn. It learns from windows drawn the same way, and minimises the distance that it is
+scored by. Each step ahead has its own regression and its own ridge, chosen on the validation
 split. States pass through as many values as the networks' latent state and context hold together.
 """
 
@@ -16,6 +17,11 @@ from halo_train.rom.returns import Returns
 from halo_train.rom.view import View
 
 _RIDGES = (1e-7, 1e-5, 1e-4, 1e-3, 1e-2, 1e-1, 1.0)
+_STRIDE_GAIN = 10.0
+"""Makes metres about as large as normalised values, which share their ridge."""
+_RECOVERY = 1.5
+"""The landings have one fit for this many seconds after a push, and another for the rest. The
+networks are not told of pushes, so this favours the baseline."""
 _WINDOWS, _REWEIGHTINGS = 40_000, 3
 
 
@@ -35,7 +41,8 @@ def fit_baseline(bundle: Bundle, train: Batches, validation: Batches, steps: int
     narrow = graph.op("MatMul", "history", states @ axes.T)
     outputs = {"states": (graph.op("MatMul", narrow, axes), axes.shape[1])}
     if info.has_landings:
-        places = np.hstack([_regression(*(s.places(k) for s in splits)) for k in range(HORIZON)])
+        cases = [(k, pushed) for pushed in (False, True) for k in range(HORIZON)]
+        places = np.hstack([_regression(*(s.places(*case) for s in splits)) for case in cases])
         outputs["landings"] = (graph.op("MatMul", "history", places), places.shape[1])
     return graph.serialise({"history": inputs.shape[1]}, outputs)
 
@@ -55,7 +62,11 @@ def linear_states(view: View, starts: Array, steps: int) -> Array | None:
 def linear_landings(view: View, starts: Array) -> Array | None:
     """Return the baseline's (W, 9, 2) places of the landings, if the bundle has one."""
     places = _run(view, starts, "landings", 2)
-    return None if places is None else places * _mirror(view.returns, starts)
+    if places is None:
+        return None
+    returns = view.returns
+    chosen = np.where(_pushed(returns, starts)[:, None, None], *np.split(places, 2, axis=1)[::-1])
+    return np.asarray(returns.repeated_stride(starts) + chosen * _mirror(returns, starts))
 
 
 class _Windows:
@@ -65,16 +76,22 @@ class _Windows:
         returns, (starts, self._counts) = batches.returns, np.unique(drawn, return_counts=True)
         self.inputs, self._rows = _inputs(bundle, returns, batches.rows, starts), batches.rows
         self._index, self._present = returns.windows(starts, steps + 1)
-        self._places = returns.landings(self._index)[..., :2] * _mirror(returns, starts)
+        self._pushed, self._places = _pushed(returns, starts), np.zeros(0)
+        if returns.step.size:
+            true = returns.landings(self._index)[:, :HORIZON, :2]
+            self._places = (true - returns.repeated_stride(starts)) * _mirror(returns, starts)
+        self._strides = (returns.history(starts, 2)[1] == [1, -1]).all(axis=1)
 
     def states(self, step: int, size: int) -> tuple[Array, Array, Array]:
         return self._kept(step, self._rows[self._index[:, step + 1], :size])
 
-    def places(self, step: int) -> tuple[Array, Array, Array]:
-        return self._kept(step, self._places[:, step])
+    def places(self, step: int, pushed: bool) -> tuple[Array, Array, Array]:
+        return self._kept(step, self._places[:, step], self._strides & (self._pushed == pushed))
 
-    def _kept(self, step: int, targets: Array) -> tuple[Array, Array, Array]:
-        kept = self._present[:, step + 1]
+    def _kept(
+        self, step: int, targets: Array, among: Array | bool = True
+    ) -> tuple[Array, Array, Array]:
+        kept = self._present[:, step + 1] & among
         return self.inputs[kept], targets[kept].astype("f4"), self._counts[kept].astype("f4")
 
 
@@ -101,7 +118,16 @@ def _distances(fit: Array, inputs: Array, targets: Array) -> Array:
 def _inputs(bundle: Bundle, returns: Returns, rows: Array, starts: Array) -> Array:
     index, sides = returns.history(starts, max(bundle.info.context.history, 1))
     past = (rows[index] * np.abs(sides)[..., None]).reshape(len(starts), -1)
-    return np.column_stack([past, sides, returns.foot[starts]]).astype("f4")
+    parts = [past, sides, returns.foot[starts]]
+    if returns.step.size:
+        known = (sides[:, :2] == [1, -1]).all(axis=1)[:, None, None]
+        repeated = returns.repeated_stride(starts) * _mirror(returns, starts) * known
+        parts.append(_STRIDE_GAIN * repeated.reshape(len(starts), -1))
+    return np.column_stack(parts).astype("f4")
+
+
+def _pushed(returns: Returns, starts: Array) -> Array:
+    return np.asarray(returns.since_push[starts] < _RECOVERY)
 
 
 def _mirror(returns: Returns, starts: Array) -> Array:

@@ -22,9 +22,9 @@ from halo_train.rom.batches import Batches
 from halo_train.rom.drift import allow_for_drift
 from halo_train.rom.export import export_networks
 from halo_train.rom.faults import add_fault_network
+from halo_train.rom.landings import add_landing_network, with_calibrated_radii
 from halo_train.rom.networks import ReducedModel
 from halo_train.rom.provenance import common_space, on_legs_and_base, provenance
-from halo_train.rom.radii import fit_radii
 from halo_train.rom.scaling import fit_normalisation, normalised_rows, with_steps_fitted
 from halo_train.rom.scores import scored
 from halo_train.rom.sizing import sized_to_data, start_from_least_squares, takes_context
@@ -138,15 +138,16 @@ def _usual_row(view: View) -> int:
 
 
 def _calibrated(bundle: Bundle, recipe: Recipe, data: Splits, session: Session) -> Bundle:
-    """Return the bundle with its warnings, and with the radii and the faults of a biped's steps."""
+    """Return the bundle with its warnings, and with a biped's landings and faults."""
     held_out = View(bundle, data.held_out)
     alarms = sign_thresholds(held_out) | {"learning_steps": _LEARNING_STEPS * recipe.follows_gait}
     bundle = bundle.updated({"alarms": alarms})
     if not bundle.info.has_landings:
         return bundle
-    session.progress("Learning the faults", 0, 1)
-    bundle = bundle.updated({"landings": {"radii": fit_radii(held_out)}})
+    session.progress("Learning the landings and faults", 0, 1)
     train = View(bundle, data.train)
+    bundle = add_landing_network(bundle, train, 2 * recipe.steps, session.seed)
     bundle = add_fault_network(bundle, train, data.training_trials, held_out, session.seed)
-    session.progress("Learning the faults", 1, 1)
+    bundle = with_calibrated_radii(View(bundle, data.held_out))
+    session.progress("Learning the landings and faults", 1, 1)
     return bundle

@@ -9,6 +9,7 @@ from halo_impact_detector.common.arrays import Array
 from halo_rom.model.context import STEP_SIZE
 from halo_rom.model.gait_model import with_steps
 from halo_rom.model.legs import Soles, chain_steps, relative
+from halo_rom.model.manifest import HORIZON
 from halo_sim.simulation.simulator import PUSH_DURATION
 from halo_train.rollouts.record import Trial
 
@@ -100,6 +101,11 @@ class Returns:
         """Return (W, K - 1, 4) as in `Forecast.landings`, for (W, K) rows of windows."""
         poses = relative(self.soles[rows[:, 1:], 0], self.soles[rows[:, :1], 1])
         return np.dstack([poses, self.time[rows[:, 1:]] - self.time[rows[:, :1]]])
+
+    def repeated_stride(self, starts: Array) -> Array:
+        """Return the (W, 9, 2) places that repeating the last two measured steps leads to."""
+        steps = self.step[starts[:, None] - np.arange(HORIZON + 1) % 2, :3]
+        return chain_steps(steps)[:, 1:, :2]
 
 
 def usual_step_time(trials: Sequence[Trial]) -> float:

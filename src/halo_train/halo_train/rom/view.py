@@ -6,13 +6,15 @@ from functools import cached_property
 import numpy as np
 
 from halo_impact_detector.common.arrays import Array
-from halo_rom.model.bundle import Bundle
+from halo_rom.model.bundle import HORIZON, Bundle
+from halo_rom.model.context import History
 from halo_rom.model.gait_model import Forecast
+from halo_rom.model.landings import Landings
 from halo_train.rollouts.record import Trial
 from halo_train.rom.returns import Returns, find_returns
 from halo_train.rom.scaling import normalised_rows
 
-_CHUNK = 8192
+_CHUNK = 4096
 
 
 class View:
@@ -34,11 +36,8 @@ class View:
     @cached_property
     def context(self) -> Array:
         """The (N, nc) contexts."""
-        returns, length, parts = self.returns, self.bundle.info.context.history, []
-        for starts in np.array_split(np.arange(len(self.rows)), 1 + len(self.rows) // _CHUNK):
-            index, sides = returns.history(starts, length)
-            parts.append(self._model.context(self.rows[index], sides, returns.foot[starts]))
-        return np.concatenate(parts)
+        parts = chunks(np.arange(len(self.rows)))
+        return np.concatenate([self._model.context(self.history(part)) for part in parts])
 
     @cached_property
     def latent(self) -> Array:
@@ -54,6 +53,19 @@ class View:
     def departure(self) -> Array:
         """(N, n) from the gait of each one's context."""
         return self.rows - self._model.gait(self.returns.foot, self.context)
+
+    def history(self, starts: Array) -> History:
+        """Return the touchdowns that led up to those with these indices."""
+        index, sides = self.returns.history(starts, self.bundle.info.context.history)
+        return History(self.rows[index], sides, self.returns.foot[starts])
+
+    def landings(self, starts: Array) -> Landings:
+        """Predict the nine landings after the returns with these indices."""
+        parts = (
+            self.bundle.landings(self.forecast(part, HORIZON), self.history(part))
+            for part in chunks(starts)
+        )
+        return Landings(*map(np.concatenate, zip(*parts, strict=True)))
 
     def forecast(self, starts: Array, steps: int) -> Forecast:
         """Predict from the returns with these indices."""
@@ -76,6 +88,11 @@ class View:
             "surprise": self.gap(missed),
             "step_time": returns.step_time,
         }
+
+
+def chunks(indices: Array) -> list[Array]:
+    """Split indices into parts whose histories and forecasts take little memory."""
+    return np.array_split(indices, 1 + len(indices) // _CHUNK)
 
 
 def rms(error: Array) -> Array:
