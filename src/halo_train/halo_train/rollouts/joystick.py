@@ -29,7 +29,7 @@ class Joystick:
         self._least_hold = _PATIENT_HOLD if patient else _LEAST_HOLD
         self._target = sim.command.copy()
         self._due = sim.rng.uniform(*_FIRST_MOVE, sim.count)
-        self._slew = np.exp(sim.rng.uniform(*np.log(_SLEW), (sim.count, 1)))
+        self._slew = np.exp(sim.rng.uniform(np.log(_SLEW[0]), np.log(_SLEW[1]), (sim.count, 1)))
 
     def move(self) -> None:
         """Call it once each control period."""

@@ -21,7 +21,7 @@ _HIDDEN, _STEPS, _BATCH = (128, 64), 2500, 256
 _NOISE, _WEIGHT_DECAY, _INPUT_LIMIT = 0.15, 0.2, 6.0
 _SHOWN_AFTER = 0.3
 """Seconds that a fault takes to show in a touchdown."""
-_QUIET, _LEAST_LEVEL, _HYSTERESIS = 0.9985, -0.5, 1.2
+_QUIET, _LEAST_LEVEL, _HYSTERESIS = 0.9985, -0.7, 1.2
 
 
 def add_fault_network(
@@ -49,7 +49,8 @@ def fault_levels(bundle: Bundle, view: View) -> dict[str, float]:
     assert session is not None
     rows = rows[returns.sound[rows] & ~returns.doomed[rows]]
     odds = session.run(None, {"features": _features(view, rows)})[0]
-    evidence, peaks = {}, []
+    evidence: dict[int, Array] = {}
+    peaks = []
     for row, step in zip(rows, odds, strict=True):
         before = evidence.get(trial := returns.trial[row], np.full((2, len(step) // 2), SOUND))
         evidence = {trial: weighed(before, step, returns.foot[row])}

@@ -59,11 +59,11 @@ def fit(
     transients = recoveries >= regions.LEAST_RECOVERIES
     recipe = sized_to_data(recipe, train, suggested, transients=transients, simulated=simulated)
     recipe, model = replace(recipe, window=window), _new_model(recipe, tiles, session.seed)
-    batches = [
+    training, validation = (
         Batches(returns, scaling, model.shape, recipe, session.device)
         for returns in (train, data.validation)
-    ]
-    Trainer(model, recipe, *batches).run(session)
+    )
+    Trainer(model, recipe, training, validation).run(session)
 
     session.progress("Finding the region", 0, 1)
     manifest = provenance(datasets, train, recipe, session.seed, command)
@@ -85,7 +85,9 @@ def fit(
         region = regions.attraction_region(model.latent_map, encoded, None, session.seed)
     session.progress("Finding the region", 1, 1)
 
-    files = export_networks(model) | {"baseline.onnx": fit_baseline(draft, *batches, window - 1)}
+    files = export_networks(model) | {
+        "baseline.onnx": fit_baseline(draft, training, validation, window - 1)
+    }
     entries = {"region": region.to_json(), "context": {"usual": seen.context[usual]}}
     bundle = _calibrated(draft.updated(entries, files), recipe, data, session)
     if not transients:
@@ -130,7 +132,7 @@ def _usual_row(view: View) -> int:
     """Return the most typical settled left touchdown, at the usual command if that is known."""
     returns, built = view.returns, view.bundle.info.simulated
     chosen = returns.ordinary & (returns.foot == 0)
-    at_command = np.isclose(returns.command, built.command if built else 0, atol=1e-6).all(axis=1)
+    at_command = np.isclose(returns.command, (built and built.command) or 0, atol=1e-6).all(axis=1)
     for wanted in (returns.steady, at_command):
         chosen = chosen & wanted if (chosen & wanted).any() else chosen
     context = view.context[chosen]

@@ -31,7 +31,7 @@ def add_landing_network(bundle: Bundle, train: View, steps: int, seed: int) -> B
     draws = torch.from_numpy(rng.choice(len(starts), (steps, _BATCH), p=weights / weights.sum()))
     torch.manual_seed(seed)
     network = perceptron([features.shape[1], *_HIDDEN, HORIZON * OUTPUTS])
-    network[-1].bias.data[::OUTPUTS] = 0.4  # type: ignore[index]
+    list(network.parameters())[-1].data[::OUTPUTS] = 0.4  # The blend starts inside its range.
     optimiser = torch.optim.AdamW(network.parameters(), weight_decay=_WEIGHT_DECAY, fused=True)
     schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, _LEARNING_RATE, steps, pct_start=0.1)
     for batch in draws:
