@@ -52,10 +52,10 @@ class LatentMap(nn.Module):
         first, last = plain.layers[0], plain.layers[-1]
         assert isinstance(first, nn.Linear) and isinstance(last, nn.Linear)
         if context is not None:
-            first.bias += first.weight[:, self.size :] @ context.to(first.bias)
+            first.bias.data += first.weight[:, self.size :] @ context.to(first.bias)
             first.weight.data = first.weight[:, : self.size].clone()
         if self.anchored:
-            last.bias -= plain.layers(torch.zeros_like(last.bias))
+            last.bias.data -= plain.layers(torch.zeros_like(last.bias))
         return plain
 
     def _change(self, latent: torch.Tensor, context: torch.Tensor) -> torch.Tensor:

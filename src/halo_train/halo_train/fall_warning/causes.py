@@ -26,7 +26,7 @@ class _Fault(Scenario):
 
         def after_step(truth: Truth) -> None:
             since = sim.physics.time - onset
-            for robot in np.flatnonzero((np.abs(since) < period / 2) & ~sim.paused):
+            for robot in np.flatnonzero((np.abs(since) < period / 2) & ~sim.paused).tolist():
                 sim.physics.models[robot] = copy.copy(sound[robot])
                 self._spoil(sim, robot)
             for robot in np.flatnonzero(since >= lasts):
