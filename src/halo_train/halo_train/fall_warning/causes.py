@@ -29,7 +29,7 @@ class _Fault(Scenario):
             for robot in np.flatnonzero((np.abs(since) < period / 2) & ~sim.paused).tolist():
                 sim.physics.models[robot] = copy.copy(sound[robot])
                 self._spoil(sim, robot)
-            for robot in np.flatnonzero(since >= lasts):
+            for robot in np.flatnonzero(since >= lasts).tolist():
                 sim.physics.models[robot] = sound[robot]
 
         return Script(onset + self.seconds, onset, after_step=after_step)

@@ -105,7 +105,8 @@ def _mark_trouble(
     for gait, style in _TROUBLE.items():
         least = 0 if gait == "falls" else 0.5
         bad = np.array([row["gaits"].get(gait, 0) > least * row["robots"] for row in rows])
-        axes.plot(asked[bad], reached[bad], ls="", **style | {"color": colour or style["color"]})
+        shown: dict[str, Any] = style | {"color": colour or style["color"]}
+        axes.plot(asked[bad], reached[bad], ls="", **shown)
 
 
 def _legend_lines(series: Mapping[str, Any]) -> int:
