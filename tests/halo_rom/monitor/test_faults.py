@@ -6,7 +6,7 @@ from halo_rom.monitor.faults import SOUND, weighed
 from halo_rom.monitor.monitor import Monitor
 from halo_rom.monitor.status import Level
 from halo_train.onnx_graph import Graph
-from support.events import plain_bundle, play, touchdown
+from support.events import frame, plain_bundle, play, touchdown
 
 LENIENT = {"surprise": {"raise": 99.0, "clear": 99.0}}
 KNEE = 3
@@ -83,3 +83,11 @@ def test_the_steps_after_a_critical_have_to_earn_their_ok_too(strict):
 def test_steps_that_only_teach_the_gait_read_idle():
     monitor = Monitor(plain_bundle().updated({"alarms": LENIENT | {"learning_steps": 2}}))
     assert [s.level for s in walk(monitor, 0, [9, 0, 0])] == [Level.IDLE, Level.IDLE, Level.OK]
+
+
+@pytest.mark.parametrize(("size", "level"), [(0, Level.OK), (9, Level.IDLE)])
+def test_after_a_pause_only_steps_outside_the_region_teach_the_gait_again(size, level):
+    monitor = Monitor(plain_bundle().updated({"alarms": LENIENT | {"learning_steps": 2}}))
+    walk(monitor, 0, [0, 0, 0])
+    monitor.on_frame(frame(1.0, stepping=False))
+    assert [s.level for s in walk(monitor, 1.1, [size])] == [level]

@@ -115,6 +115,21 @@ def test_unusable_arrays_are_refused(returns, cause):
         fit_returns(returns)
 
 
+def level_beside_a_walk(pushes, values, walk):
+    """Each push lands once, at its value of V. All steps of an undisturbed trial are at `walk`."""
+    steps = touchdown_table([Touchdown(0.3 * n, 0, np.zeros(1)) for n in range(10)], 1)
+    latent = RADIUS * np.sqrt(np.r_[values, [walk] * 10])[:, None]
+    return level_from_pushes(latent, find_returns([*pushes, Trial(steps)], 1), missed=0.02)
+
+
+def test_the_region_holds_the_gait_even_if_pushes_that_land_there_fall():
+    push, step = np.array([[0.0, 1, 0, 0]]), touchdown_table([Touchdown(0.5, 0, np.zeros(1))], 1)
+    trials = [Trial(step, pushes=push, fall_time=1.0 if n >= 10 else np.nan) for n in range(100)]
+    found = level_beside_a_walk(trials, np.arange(1, 101) / 100, walk=0.305)
+    assert (found["level"], found["inside"], found["falls"]) == (pytest.approx(0.305), 30, 20)
+    assert found["bound"] > 20 / 30
+
+
 @pytest.mark.parametrize(("early_falls", "inside"), [([], 151), ([5], 236), ([5, 6, 7], 236)])
 def test_the_level_is_the_highest_whose_falls_are_bounded_by_2_percent(early_falls, inside):
     # With 95% confidence, 0 falls in 149 and 1 in 236 are under 2%. 3 in 236 are not, but they are
@@ -123,7 +138,6 @@ def test_the_level_is_the_highest_whose_falls_are_bounded_by_2_percent(early_fal
     push = np.array([[0.0, 1.0, 0.0, 0.0]])
     step = touchdown_table([Touchdown(0.5, 0, np.zeros(1))], 1)
     trials = [Trial(step, pushes=push, fall_time=1.0 if falls else np.nan) for falls in fell]
-    latent = RADIUS * np.sqrt(np.arange(1, 401) / 400)[:, None]
-    found = level_from_pushes(latent, find_returns(trials, 1), missed=0.02)
+    found = level_beside_a_walk(trials, np.arange(1, 401) / 400, walk=0.1)
     assert (found["level"], found["falls"]) == (pytest.approx(inside / 400), len(early_falls))
     assert (found["bound"] <= 0.02) == (len(early_falls) < 3)

@@ -52,16 +52,16 @@ class StepAlarms:
         owing = RECOVERING if self._owed and self._steps else None
         return self._fault.reason or self._sign() or owing
 
-    @property
-    def learning(self) -> bool:
-        """Whether the run's steps are still too few to tell which gait this is."""
-        return 0 < self._steps <= self._settings.learning_steps
-
     def on_step(self, judgement: Judgement, seconds: float) -> None:
         """Take in a step that took `seconds`, which is NaN for the first of a run."""
         surprise, self._steps = judgement.surprise, self._steps + 1
+        # After a pause the controller is likely the same, so a step that fits needs no waiting.
+        self.learning = self._steps <= self._settings.learning_steps and not (
+            self._learnt and judgement.in_roa
+        )
         if self.learning:
             return
+        self._learnt = True
         unpredicted = math.isnan(surprise)
         if unpredicted:
             surprise = state_gap(self._bundle, judgement.rows[1])
@@ -92,12 +92,15 @@ class StepAlarms:
         self._outside.raised = self._late.raised = False
         self._fault.forget()
         self._judged, self._misses, self._steps = False, _MOST_MISSES, 0
+        self.learning = False
+        """The run's steps are still too few to tell which gait this is."""
         self.undecided = False
         """The last step had no prediction and is off the steady gait: a start, or another gait."""
 
     def reset(self) -> None:
         """Forget everything, faults included."""
         self._fault.reset()
+        self._learnt = False
         self.trust()
         self.clear()
 

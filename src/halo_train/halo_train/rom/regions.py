@@ -23,6 +23,8 @@ _FAR = 2.5
 _RETURN_STEPS = 8
 _HEADROOM = 1.1
 """The level stays this far within the part of the latent space that training made contract."""
+_GAIT_SHARE = 0.99
+"""Of the undisturbed held-out steps, the least that a region holds."""
 
 
 class Encoded(NamedTuple):
@@ -79,21 +81,22 @@ def level_from_pushes(latent: Array, returns: Returns, missed: float) -> dict[st
     """Return the highest level that lets at most a share `missed` of held-out pushes fall.
 
     Of the pushes that first land inside, that is, and with 95% confidence. Where they are too few
-    to vouch for that share, it is the level with the best bound.
+    to vouch for that share, it is the level with the best bound. It always holds the gait itself:
+    a policy that also falls unpushed meets the bound at no level, and its `bound` shows that.
     """
-    first = np.flatnonzero(returns.pushed & (returns.order == 0))
-    values = np.square(latent[first]).sum(axis=1) / RADIUS**2
-    order = np.argsort(values)
-    order = order[values[order] <= REACH**2 / _HEADROOM]
-    if not len(order):
+    values, highest = np.square(latent).sum(axis=1) / RADIUS**2, REACH**2 / _HEADROOM
+    first = np.flatnonzero(returns.pushed & (returns.order == 0) & (values <= highest))
+    if not len(first):
         return {"level": 1.0, "inside": 0, "falls": 0, "bound": 1.0}
-    falls = np.cumsum(returns.doomed[first[order]])
-    bounds = upper_bound(falls, np.arange(1, len(order) + 1))
-    last = np.flatnonzero(bounds <= max(missed, bounds.min()))[-1]
-    level = float(values[order[last]])
+    first = first[np.argsort(values[first])]
+    falls = np.cumsum(returns.doomed[first])
+    bounds = upper_bound(falls, np.arange(1, len(first) + 1))
+    safe = values[first[np.flatnonzero(bounds <= max(missed, bounds.min()))[-1]]]
+    level = max(safe, min(np.quantile(values[returns.ordinary], _GAIT_SHARE), highest))
+    last = int(np.searchsorted(values[first], level, "right")) - 1
     return {
-        "level": level,
-        "inside": int(last + 1),
+        "level": float(level),
+        "inside": last + 1,
         "falls": int(falls[last]),
         "bound": bounds[last],
     }
