@@ -32,7 +32,7 @@ class SimulatedG1:
 
 robot, damping = SimulatedG1(), False
 monitor = GaitMonitor("g1", model="g1")  # Before the loop, since this takes a while.
-for _ in range(300):
+for _ in range(400):
     s = robot.step()
     status, prediction = monitor.update(s.time, s.q, s.dq, s.quat, s.gyro, s.accel)
     if status.level == Level.CRITICAL and not damping:  # Not >=, since STALE is above CRITICAL.

@@ -15,6 +15,14 @@ def describe(kind, sample):
     return "participant of ROS" if data and b"enclave=" in data.data else "participant"
 
 
+def taken(kind, reader):
+    try:
+        while samples := reader.take(1):
+            yield from samples
+    except Exception:  # Cyclone DDS's bindings fail on the odd announcement of Fast DDS's.
+        print(kind, "that cannot be read", flush=True)
+
+
 def main(number, interface):
     interfaces = f'<Interfaces><NetworkInterface name="{interface}"/></Interfaces>'
     _domain = Domain(
@@ -28,7 +36,7 @@ def main(number, interface):
     }
     while True:
         for kind, reader in readers.items():
-            for sample in reader.take(100):
+            for sample in taken(kind, reader):
                 owner = getattr(sample, "participant_key", None) or sample.key
                 if sample.sample_info.valid_data and owner != participant.guid:
                     print(describe(kind, sample), flush=True)

@@ -48,7 +48,7 @@ def test_a_call_without_history_is_the_three_networks_in_the_usual_gait(foot, tm
 
 def test_a_landing_network_that_trusts_the_last_stride_repeats_it_within_its_unit_radii():
     layer = torch.nn.Linear(SHAPE.input_size(63) + 20, 9 * 7)
-    layer.weight.data[:], layer.bias.data[:] = 0, torch.tensor([30.0, 0, 0, 0, 0, 0, 0]).repeat(9)
+    layer.weight.data[:] = layer.bias.data[:] = 0
     network = plain_network(torch.nn.Sequential(layer), "features", "out")
     factors = {"landings": {"radius_factors": np.full((9, 2), 2.0)}}
     bundle, steps = family()[1].updated(factors, {"landings.onnx": network}), made_up_walk(3)

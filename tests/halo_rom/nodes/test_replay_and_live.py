@@ -32,7 +32,7 @@ def fall(tmp_path_factory):
 
 def test_the_nodes_give_the_alarms_of_halo_replay_at_the_same_sample_times(ros, fall):
     recording = open_recording(fall)
-    pipeline = Pipeline(recording.robot, load_bundle("g1"))
+    pipeline = Pipeline(recording.robot, load_bundle("g1_any", recording.robot))
     results = [result for samples in recording for result in pipeline.update(samples)]
     expected = [(round(r.time, 5), r.level, r.reason) for r in results if isinstance(r, Status)]
     assert {Level.OK, Level.CRITICAL} <= {level for _, level, _ in expected}

@@ -116,9 +116,9 @@ def test_proved_is_not_claimed_without_a_proof():
 
 def test_repair_mends_a_map_whose_v_grows_right_at_the_fixed_point():
     # The shear's largest singular value is 1.006, so the search runs all the way into z*.
-    centre = np.array([1.0, -2.0])
+    centre = np.zeros(2)
     latent_map = linear_map(np.array([[0.3, 0.917], [0.0, 0.3]]), centre).float()
     latents = cloud(2, centre)
-    repair(latent_map, Region(centre, np.eye(2), 1.0, "searched"), latents, seed=0)
+    repair(latent_map, Region(centre, np.eye(2), 1.0, "searched"), latents, latents[:, :0], 0)
     region = find_region(latent_map, latents, shape=np.eye(2), limit=1.0)
     assert (region.details["shape"], region.method, region.c_star) == ("given", "proved", 1.0)

@@ -10,23 +10,21 @@ from halo_rom import load_bundle
 from halo_sim.policy.loading import load_matching
 from halo_sim.simulation.loop import ClosedLoop
 from halo_sim.simulation.simulator import SimOptions
-from halo_sim.systems.system import Noise, load_system
+from halo_sim.systems.system import Noise
 from halo_train.recipe import load_recipe
 from halo_train.rollouts.manners import Manners
 from halo_train.workflows.build import build
 
 
 def test_the_bundle_fits_both_builds_and_carries_the_arms_as_last_seen(tmp_path):
-    system, policy = load_matching("g1")
-    stiffer = replace(policy.layout, stiffness=[1.1 * gain for gain in policy.layout.stiffness])
-    larger = load_system("g1_29dof")
+    subjects = [load_matching("g1"), load_matching("g1_29dof")]
     recipe = replace(
         load_recipe("g1", "quick"),
         **{"driven": 48, "faulty": 0, "pushed": 0, "push_limit_trials": 12, "steps": 60},
         fall_trials=0,
     )
-    build([(system, policy), (larger, replace(policy, layout=stiffer))], recipe, tmp_path)
-    for robot in (system.robot, larger.robot):
+    build(subjects, recipe, tmp_path)
+    for robot in (system.robot for system, _ in subjects):
         bundle, names = load_bundle(tmp_path, robot), robot.state_names
         assert len(bundle.state_names) == 13 + 2 * 12 and "policy.onnx" not in bundle.files
         state = bundle.widen(bundle.decode(bundle.region.z_star), np.full(len(names), 0.25))

@@ -7,8 +7,9 @@ from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.robots.packing import unpack_robot
 from halo_rom.model import bundle_files
 from halo_rom.model.bundle import bundle_folder, load_bundle, stored_policy
+from halo_sim.policy.layout import WrongRobotError
 from halo_sim.policy.loading import Policy, load_matching
-from halo_sim.systems.system import System, system_names
+from halo_sim.systems.system import System, load_system, system_names
 
 
 def system_of(name: str | None, model: str | Path | None) -> str:
@@ -37,6 +38,12 @@ def load_subject(
     robot_model: str | Path | None = None,
 ) -> tuple[System, Policy]:
     """Load a system and its policy. The bundle `model` supplies whichever is not given."""
-    if policy is None and model is not None:
-        policy = stored_policy(model)
-    return load_matching(system_of(name, model), policy, plugins, robot_model)
+    system = system_of(name, model)
+    if policy is not None or model is None:
+        return load_matching(system, policy, plugins, robot_model)
+    try:
+        return load_matching(system, stored_policy(model), plugins, robot_model)
+    except WrongRobotError:
+        # The user named a bundle and no policy, so the refusal is to speak of the bundle.
+        load_bundle(model, load_system(system, robot_model).robot)
+        raise
