@@ -90,12 +90,14 @@ def main():
     add_system_arguments(parser)
     parser.add_argument("--robots", type=int, default=100, help="walks, each from its own start")
     parser.add_argument("--seconds", type=float, default=60.0)
+    parser.add_argument("--flaws", action="store_true", help="give each robot hardware's flaws")
     args = parser.parse_args()
     system, policy = system_from_arguments(args)
     few = max(args.robots // 10, 2)
 
     def batch(stream, count, command=system.command):
-        loop = ClosedLoop(system, policy, SimOptions(count, (args.seed, stream)))
+        flaws = system.flaws if args.flaws else None
+        loop = ClosedLoop(system, policy, SimOptions(count, (args.seed, stream), flaws=flaws))
         loop.begin(command)
         return loop
 

@@ -14,6 +14,7 @@ from halo_train.data.dataset import load_dataset
 from halo_train.recipe import PRESETS, load_recipe
 from halo_train.rollouts.shards import Runner
 from halo_train.workflows.build import build
+from halo_train.workflows.summary import summarise
 
 
 def verb(capsys, *words):
@@ -42,6 +43,12 @@ def test_an_interrupted_build_resumes_and_ends_with_a_bundle_and_a_report(tmp_pa
     assert load_policy(system, stored_policy(tmp_path)).path.parent == tmp_path
     assert (tmp_path / "report.html").is_file()
     assert not (tmp_path / "work").exists()
+
+
+@pytest.mark.parametrize(("falls", "warned"), [(0.05, False), (0.7, True)])
+def test_the_summary_says_when_many_robots_fall_by_themselves(falls, warned, capsys):
+    summarise(load_bundle("hopper").updated({"data": {"undisturbed_fall_rate": falls}}), Path())
+    assert ("70% of the undisturbed robots fell" in capsys.readouterr().out) == warned
 
 
 def test_build_leaves_a_users_own_work_folder_alone(tmp_path, capsys):

@@ -38,3 +38,7 @@ def test_a_robot_and_its_policy_become_a_monitor(tmp_path, capsys, monkeypatch):
     assert run["system"] == "pocket" and run["touchdown_levels"]["OK"] >= 8
     assert 4 < run["first_critical_time"] < run["fall_time"]
     assert halo(capsys, "replay", bag, "--model", bundle)["alarms"] == run["alarms"]
+
+    halo(capsys, "run", "--model", bundle, "--duration", 16, "--record", tmp_path / "walk")
+    adapted = halo(capsys, "fit", tmp_path / "walk", "--from", bundle, "--out", tmp_path / "mine")
+    assert adapted["robot"] == "pocket"

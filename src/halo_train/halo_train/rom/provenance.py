@@ -51,6 +51,9 @@ def provenance(
         "seed": seed,
         "command": command,
     }
+    simulated = (t for d in datasets if d.info.get("source") == "simulated" for t in d.trials)
+    if falls := [trial.fell for trial in simulated if np.isnan(trial.onset)]:
+        entries["data"]["undisturbed_fall_rate"] = float(np.mean(falls))
     if recipe.follows_gait:
         entries["builds"] = {d.robot.name: d.robot.state_names for d in datasets if d.robot}
     if policies:

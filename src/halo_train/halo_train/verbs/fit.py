@@ -34,17 +34,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> dict[str, Any]:
     """Fit, and print the held-out scores."""
     from halo_impact_detector.common.progress import ProgressBars
+    from halo_impact_detector.robots.packing import unpack_robot
     from halo_rom.model.bundle import load_bundle
     from halo_train.rom.training import Session
     from halo_train.workflows.fit_inputs import fit_inputs
     from halo_train.workflows.summary import summarise
 
+    base = load_bundle(args.base) if args.base else None
+    if base is not None and args.robot is None:
+        args.robot = unpack_robot(base.files)
     bundle = fit_inputs(
         args.inputs,
         args.out,
         lambda robot: arguments.recipe_from_arguments(robot, args),
         Session(args.seed, arguments.device_from_arguments(args), ProgressBars()),
-        base=load_bundle(args.base) if args.base else None,
+        base=base,
         opener=lambda path: recording_from_arguments(path, args),
         ignore_checks=args.ignore_checks,
         command=args.command_line,

@@ -11,6 +11,7 @@ _ERRORS = {
     "linear_prediction_error": "a linear model",
     "mean_prediction_error": "predicting the mean",
 }
+_FRAGILE = 0.2
 
 
 def summarise(bundle: Bundle, folder: Path) -> dict[str, Any]:
@@ -31,6 +32,12 @@ def summarise(bundle: Bundle, folder: Path) -> dict[str, Any]:
         print(f"Region: c* = {region.c_star:.3g} ({region.method}).")
     if region.note:
         print(region.note)
+    if not adapted and (falls := data.get("undisturbed_fall_rate", 0)) > _FRAGILE:
+        print(
+            f"{falls:.0%} of the undisturbed robots fell, which weakens the region and the fall "
+            "warning. The report's margins show why. If your hardware is better than the simulated "
+            "one, as with less delay, set `flaws` in the robot's YAML and build again."
+        )
     return {
         "bundle": folder,
         "robot": bundle.robot,
