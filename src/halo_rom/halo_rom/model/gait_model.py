@@ -104,10 +104,18 @@ class GaitModel:
 
     def forecast(self, rows: Array, feet: Array, context: Array, steps: int) -> Forecast:
         """Predict the returns after (N, n) rows, while the context stays as it is."""
-        info, path = self._info, [self.encode(rows, feet, context)]
+        return self.forecast_along(self.path(rows, feet, context, steps), rows, feet, context)
+
+    def path(self, rows: Array, feet: Array, context: Array, steps: int) -> Array:
+        """Return the (N, steps + 1, nz) latent states of (N, n) rows and of their returns."""
+        path = [self.encode(rows, feet, context)]
         for _ in range(steps):
             path.append(self.advance(path[-1], context))
-        latent = np.stack(path, axis=1)
+        return np.stack(path, axis=1)
+
+    def forecast_along(self, latent: Array, rows: Array, feet: Array, context: Array) -> Forecast:
+        """Decode the `path` of these rows."""
+        info, steps = self._info, latent.shape[1] - 1
         later = (feet[:, None] + info.steps_per_return * np.arange(steps + 1)) % len(info.feet)
         decoded, corrections = self._decoded(latent, later, self.contexts_along(context, steps))
         if self.soles is None:

@@ -11,6 +11,7 @@ from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.events import Touchdown
 from halo_rom.model.bundle import HORIZON, Bundle, Prediction
 from halo_rom.model.context import History
+from halo_rom.monitor.stages import Stages, at_once
 
 _nothing = partial(np.zeros, 0)
 
@@ -55,14 +56,25 @@ class Judge:
 
     def __call__(self, touchdown: Touchdown) -> Judgement:
         """Judge a touchdown whose state is finite and of a size that the bundle takes."""
+        return at_once(self.in_stages(touchdown))
+
+    def in_stages(self, touchdown: Touchdown) -> Stages[Judgement]:
+        """Do the same in stages of about equal cost. Finish one touchdown before the next."""
         bundle, model, foot = self._bundle, self._bundle.model, touchdown.foot
         if touchdown.after_gap:
             self.forget()
         feet, seconds, self._time = np.array([foot]), touchdown.time - self._time, touchdown.time
         rows = model.rows(bundle.select(touchdown.state)[None], feet, seconds)
         history = self._history(rows[0], foot)
+        yield
         context = model.context(history)
-        forecast = model.forecast(rows, feet, context, bundle.reach(self._horizon))
+        yield
+        path = model.path(rows, feet, context, bundle.reach(self._horizon))
+        yield
+        forecast = model.forecast_along(path, rows, feet, context)
+        yield
+        prediction = bundle.prediction(forecast, history, touchdown.state, self._horizon)
+        yield
         expected = self._expected.pop(foot, None)
         self._expected[int(forecast.feet[0, 1])] = forecast.rows[0, 1]
         row, latent, scaling = rows[0], forecast.latent[0, 0], bundle.normalisation
@@ -76,7 +88,7 @@ class Judge:
             in_roa=ratio <= 1,
             reconstruction_error=state_gap(bundle, row - forecast.rows[0, 0]),
             surprise=math.nan if expected is None else state_gap(bundle, row - expected),
-            prediction=bundle.prediction(forecast, history, touchdown.state, self._horizon),
+            prediction=prediction,
             deviation=bundle.widen(deviation, np.zeros(len(touchdown.state))),
             rows=np.array([row, departure]),
             context=context[0],

@@ -10,6 +10,7 @@ from halo_impact_detector.events import Frame, Touchdown
 from halo_rom.model.bundle import HORIZON, Bundle
 from halo_rom.monitor.fall.alarm import FallAlarm
 from halo_rom.monitor.judgement import Judge, Judgement
+from halo_rom.monitor.stages import Stages, at_once
 from halo_rom.monitor.status import Level, Status
 from halo_rom.monitor.step_alarms import StepAlarms
 
@@ -66,6 +67,10 @@ class Monitor:
 
     def on_touchdown(self, touchdown: Touchdown) -> Judgement | None:
         """Judge a touchdown and update `status`. An unusable one gives None, and STALE."""
+        return at_once(self.touchdown_in_stages(touchdown))
+
+    def touchdown_in_stages(self, touchdown: Touchdown) -> Stages[Judgement | None]:
+        """Do the same in stages. Give no other event until they are done."""
         time = max(touchdown.time, touchdown.detected_at)
         fault = self._fault(touchdown.time, touchdown.foot, touchdown.state)
         if fault is not None:
@@ -77,7 +82,7 @@ class Monitor:
         seconds = math.nan if first else touchdown.time - self._touchdown_time
         if seconds > 2 * self._steps.longest_step:
             self._judge.forget()
-        judgement = self._judge(touchdown)
+        judgement = yield from self._judge.in_stages(touchdown)
         if not math.isfinite(judgement.reconstruction_error):
             self._stale(time, "unusable touchdown: the model gives NaN for it")
             return None

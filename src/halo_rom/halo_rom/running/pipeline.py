@@ -112,7 +112,7 @@ class Pipeline:
             yield from self._change(status, event)
         elif not self.contradiction:
             yield None
-            judgement = monitor.on_touchdown(event)
+            judgement = yield from monitor.touchdown_in_stages(event)
             yield from self._change(monitor.status, judgement)
             if judgement is not None:
                 self._step_levels[monitor.status.level] += 1
