@@ -44,6 +44,7 @@ class StepAlarms:
         self.longest_step = self._late.levels.raise_above
         """Seconds after which a step is late."""
         self._steps = self._misses = self._owed = 0
+        self._learnt = False
         self.reset()
 
     @property
