@@ -14,9 +14,9 @@ G1 = load_robot("g1")
 
 
 @cache
-def walk():
+def walk(name="g1"):
     """Eight seconds at 500 Hz, from the third second of a run."""
-    system = load_system("g1")
+    system = load_system(name)
     loop = ClosedLoop(system, load_policy(system))
     return joined(loop.step()[0][0] for _ in range(500))[1000:]
 

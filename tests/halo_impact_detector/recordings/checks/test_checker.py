@@ -13,9 +13,10 @@ from scipy.spatial.transform import Rotation
 from halo_impact_detector.common import rotations
 from halo_impact_detector.recordings import open_recording
 from halo_impact_detector.recordings.checks.checker import Checker
+from halo_impact_detector.recordings.checks.frames import Frames
 from halo_impact_detector.recordings.checks.sensors import gravity_size
-from halo_impact_detector.recordings.checks.soles import Soles
 from halo_impact_detector.recordings.mapping.orders import joint_orders
+from halo_impact_detector.robots.robot import load_robot
 from halo_impact_detector.samples import Samples
 from support import stilts
 from support.bags import assert_same, joined, lowstate_messages, write_bag
@@ -98,6 +99,14 @@ def test_swapped_legs_put_the_weight_on_the_wrong_side():
     assert (found.check, found.mapping) == ("legs", {"joints": "swapped_legs"})
 
 
+def test_a_gait_that_swings_the_trunk_against_the_pelvis_shows_which_leg_is_which():
+    s, robot = walk("g1_29dof"), load_robot("g1_29dof")
+    assert Checker(robot).update(s) == []
+    index, checker = np.r_[6:12, 0:6, 12:29], Checker(robot)
+    assert checker.update(replace(s, q=s.q[:, index], dq=s.dq[:, index]))
+    assert checker.findings()[0].mapping == {"joints": "swapped_legs"}
+
+
 def test_values_held_at_20_hz_have_no_mapping():
     found = finding(replace(short()[np.arange(400) // 5 * 5], time=short().time))
     assert (found.check, found.mapping) == ("rate", {}) and "about 20 times" in found.text
@@ -178,6 +187,8 @@ def test_no_value_makes_the_checks_raise(name, value):
 
 def test_the_soles_are_where_the_model_puts_them(tmp_path):
     robot = stilts.robot(tmp_path)
-    poses = Soles(robot.biped, robot.joint_names).poses(np.array([[0.2, 0.05, -0.1, 0, 1]]))
+    poses = Frames(robot.biped.imu, robot.biped.soles, robot.joint_names).poses(
+        np.array([[0.2, 0.05, -0.1, 0, 1]])
+    )
     places = Rotation.from_euler("xyz", stilts.IMU_RPY).apply(poses[:, 0, :3, 3])
     np.testing.assert_allclose(places, [[0.15, 0.08, -0.85], [-0.15, -0.12, -0.9]], atol=1e-12)

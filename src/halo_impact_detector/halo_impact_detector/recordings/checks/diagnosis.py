@@ -11,6 +11,7 @@ import yaml
 from halo_impact_detector.recordings.checks import changes, sensors
 from halo_impact_detector.recordings.checks.catalogue import CHECKS, Measures, latest
 from halo_impact_detector.recordings.checks.changes import Change
+from halo_impact_detector.recordings.checks.legs import BETTER
 from halo_impact_detector.recordings.mapping.correction import Correction
 from halo_impact_detector.recordings.mapping.moved_imu import MovedImu
 from halo_impact_detector.recordings.mapping.schema import read_columns
@@ -114,6 +115,9 @@ def _best(trial: _Trial, check: str) -> tuple[Change, _Trial] | None:
         ]
         if check not in _SENSORS:
             tried.sort(key=lambda each: each[1].unrest(check))
+        if check == "legs":  # A reading in which no foot rests passes too, as a hanging robot does.
+            worst = BETTER * trial.unrest(check)
+            tried = [each for each in tried if each[1].unrest(check) <= worst]
         passing = (each for each in tried if not any(map(each[1].fails, through)))
         if passed := list(islice(passing, _SHORTLIST)):
             return min(passed, key=lambda each: each[1].rank(check))

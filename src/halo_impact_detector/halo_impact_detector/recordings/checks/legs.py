@@ -13,8 +13,8 @@ import numpy as np
 from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.recordings.checks import changes
 from halo_impact_detector.recordings.checks.changes import Change
+from halo_impact_detector.recordings.checks.frames import Centre, Frames
 from halo_impact_detector.recordings.checks.posture import UPRIGHT, Posture, up_seen
-from halo_impact_detector.recordings.checks.soles import Soles
 from halo_impact_detector.recordings.checks.stride import Stride
 from halo_impact_detector.recordings.mapping.correction import Correction
 from halo_impact_detector.recordings.mapping.schema import read_columns
@@ -28,8 +28,8 @@ SAMPLES = 49
 _BATCH = 5
 """Readings tried in one go, which keeps each go short."""
 _AT_REST = 1.5
-"""Unrest that nothing needs to explain."""
-_BETTER = 2.0
+"""The unrest of a foot that carries the robot. Feet rock, so a stiller one is no better."""
+BETTER = 2.0
 """How many times stiller the foot must be under another reading."""
 
 
@@ -37,14 +37,15 @@ class Legs:
     """Tries other readings of one biped's joints and IMU."""
 
     def __init__(self, robot: Robot, biped: Biped, posture: Posture) -> None:
-        self._soles, self._up = Soles(biped, robot.joint_names), posture.up
+        self._soles, self._up = Frames(biped.imu, biped.soles, robot.joint_names), posture.up
+        self._centre = Centre(robot, biped)
         self._swap = _as_matrices([changes.SWAPPED_LEGS], robot)[0][0]
         self._matrices, self._offsets = _as_matrices(changes.of_joints(robot), robot)
         self._mounts = np.array(
             [pose(np.zeros(3), from_roll_pitch_yaw(np.array(rpy))) for rpy in changes.MOUNTS]
         )
         self._other_imus = [
-            Soles(moved.biped, robot.joint_names)
+            Frames(moved.biped.imu, moved.biped.soles, robot.joint_names)
             for moved in changes.other_imus(robot)
             if moved.biped
         ]
@@ -61,14 +62,17 @@ class Legs:
             return
         yield 0.0
         if walks and up @ self._up > UPRIGHT:
-            off, away = stride.balance(poses)
-            worse = off / max(stride.balance(self._soles.poses(stride.q @ self._swap))[0], 0.03)
+            centre = self._centre.places(stride.q)
+            yield 0.0
+            off, away = stride.balance(poses, centre)
+            swapped = self._soles.poses(stride.q @ self._swap)
+            worse = off / max(stride.balance(swapped, centre)[0], 0.03)
             # A foot pushes the body away from its side, unless the body is slow and over it.
             yield min(-away / 0.2, worse / 0.6)
-        if unrest > _AT_REST:
+        if unrest > BETTER * _AT_REST:
             for other in self._other_readings(stride.q, poses, up):
                 rest, walking, _ = stride.feet(other)
-                yield float((unrest / rest[walking]).max(initial=0) / _BETTER)
+                yield float((unrest / rest[walking].clip(_AT_REST)).max(initial=0) / BETTER)
 
     def unrest(self, window: Samples) -> float:
         """Return how far the stiller foot is from rest, for ranking readings."""

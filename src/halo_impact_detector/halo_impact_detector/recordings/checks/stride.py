@@ -46,19 +46,25 @@ class Stride:
         walks = (rest < 2.2 * self._shaking) & (peaks.min(axis=1) > 2.5 * rest)
         return unrest, walks, peaks.max(axis=1) > _SWING
 
-    def balance(self, poses: Array) -> tuple[float, float]:
+    def balance(self, poses: Array, centre: Array) -> tuple[float, float]:
         """Judge (2, N, 4, 4) poses by the side that the lower foot is on.
 
+        Args:
+            poses: of the soles in the IMU's frame.
+            centre: (N, 3) places of the body's mass in that frame.
+
         Returns:
-            The metres by which that foot is beside the line of the force on the IMU.
-            The IMU's acceleration away from that foot's side, m/s^2.
+            The metres by which that foot is beside the line of the force on the body.
+            The body's acceleration away from that foot's side, m/s^2.
         """
         world = (self._turns @ poses[..., :3, 1::2])[:, 1:-1]
-        leftward, places, push = world[..., 0].mean(axis=0), world[..., 1], self._acceleration
+        centre = (self._turns @ centre[..., None])[..., 0]
+        leftward, places = world[..., 0].mean(axis=0), world[..., 1] - centre[1:-1]
+        push = self._acceleration + self._curvature(centre)
         left_lower = places[1, :, 2] - places[0, :, 2]
         foot = np.where(left_lower[:, None] > 0, places[0], places[1])
         beside = foot - push * foot[:, 2:] / (9.81 + push[:, 2:])
-        # What both feet have in common, such as an IMU off the middle, drops out.
+        # What both feet have in common, such as a load on one side, drops out.
         side = np.clip(left_lower / 0.03, -1, 1)
         side -= side.mean()
         if not (weight := np.abs(side).sum()) > 3:
