@@ -8,6 +8,7 @@ from halo_impact_detector.robots.robot import load_robot
 from halo_rom.display.footsteps import landing_poses, predicted_footsteps
 from halo_rom.model.bundle import Prediction
 from halo_rom.monitor.judgement import Judgement
+from halo_rom.monitor.stages import Deferred
 
 G1 = load_robot("g1")
 
@@ -25,7 +26,7 @@ def footsteps(steps):
     prediction = Prediction(np.zeros((len(steps) - 1, 2)), np.array(states[1:]), np.array(feet[1:]))
     touchdown = Touchdown(0.0, feet[0], states[0])
     return predicted_footsteps(
-        G1, Judgement(touchdown, np.zeros(2), 0.0, True, 0.0, 0.0, prediction)
+        G1, Judgement(touchdown, np.zeros(2), 0.0, True, 0.0, 0.0, Deferred.of(prediction))
     )
 
 

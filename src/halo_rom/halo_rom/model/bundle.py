@@ -14,7 +14,7 @@ from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.common.json_values import plain
 from halo_impact_detector.robots.packing import unpack_robot
-from halo_impact_detector.robots.robot import Robot, load_robot
+from halo_impact_detector.robots.robot import Robot, load_robot, robot_names
 from halo_rom.model import bundle_files
 from halo_rom.model.context import History
 from halo_rom.model.gait_model import Forecast, GaitModel
@@ -97,12 +97,9 @@ class Bundle:
         feet, context = self._usual(states, foot)
         rows = self.model.rows(states, feet)
         history = self.landings.usual_history(rows, feet) if self.info.has_landings else None
-        forecast = self.model.forecast(rows, feet, context, self.reach(steps))
+        reach = steps if history is None else max(steps, HORIZON)
+        forecast = self.model.forecast(rows, feet, context, reach)
         return self.prediction(forecast, history, np.asarray(state), steps)
-
-    def reach(self, steps: int) -> int:
-        """Return how far to forecast for a prediction of so many steps."""
-        return max(steps, HORIZON) if self.info.has_landings else steps
 
     def prediction(
         self, forecast: Forecast, history: History | None, state: Array, steps: int
@@ -140,6 +137,14 @@ class Bundle:
     def load_robot(self) -> Robot:
         """Return the robot that the bundle keeps, or else the built-in one of its name."""
         return unpack_robot(self.files) or load_robot(next(iter(self.info.builds)))
+
+    def own_robot(self) -> Robot | None:
+        """Return the robot to read data as. None for a built-in one, which the data shows."""
+        if not self.info.builds.keys().isdisjoint(robot_names()):
+            return None
+        if (robot := unpack_robot(self.files)) is None:
+            raise HaloError(f"The bundle is for '{self.robot}'. Pass its YAML as --robot.")
+        return robot
 
     def session(self, name: str) -> onnxruntime.InferenceSession | None:
         """Return the network stored as `name`.onnx, if there is one."""

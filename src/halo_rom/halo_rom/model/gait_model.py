@@ -43,7 +43,8 @@ class GaitModel:
     ) -> None:
         self._info, self._sessions, self.soles = info, sessions, soles
         self._shape, self._width = info.context, len(info.rows.scale)
-        self._in_si_units = len(sessions["encoder"].get_inputs()) > 1
+        self._ports = {name: [p.name for p in one.get_inputs()] for name, one in sessions.items()}
+        self._in_si_units = len(self._ports["encoder"]) > 1
         """Networks of format 1 take the foot, and have the normalisation inside."""
 
     def rows(self, states: Array, feet: Array, seconds: Array | float = np.nan) -> Array:
@@ -104,17 +105,13 @@ class GaitModel:
 
     def forecast(self, rows: Array, feet: Array, context: Array, steps: int) -> Forecast:
         """Predict the returns after (N, n) rows, while the context stays as it is."""
-        return self.forecast_along(self.path(rows, feet, context, steps), rows, feet, context)
-
-    def path(self, rows: Array, feet: Array, context: Array, steps: int) -> Array:
-        """Return the (N, steps + 1, nz) latent states of (N, n) rows and of their returns."""
         path = [self.encode(rows, feet, context)]
         for _ in range(steps):
             path.append(self.advance(path[-1], context))
-        return np.stack(path, axis=1)
+        return self.forecast_along(np.stack(path, axis=1), rows, feet, context)
 
     def forecast_along(self, latent: Array, rows: Array, feet: Array, context: Array) -> Forecast:
-        """Decode the `path` of these rows."""
+        """Decode the (N, steps + 1, nz) latent states of these rows and of their returns."""
         info, steps = self._info, latent.shape[1] - 1
         later = (feet[:, None] + info.steps_per_return * np.arange(steps + 1)) % len(info.feet)
         decoded, corrections = self._decoded(latent, later, self.contexts_along(context, steps))
@@ -147,10 +144,9 @@ class GaitModel:
         return reference
 
     def _run(self, network: str, *inputs: Array) -> Array:
-        session = self._sessions[network]
-        ports = zip(session.get_inputs(), inputs, strict=True)
-        feed = {p.name: np.asarray(v, np.float32).reshape(-1, v.shape[-1]) for p, v in ports}
-        output = session.run(None, feed)[0]
+        ports = zip(self._ports[network], inputs, strict=True)
+        feed = {name: np.asarray(v, np.float32).reshape(-1, v.shape[-1]) for name, v in ports}
+        output = self._sessions[network].run(None, feed)[0]
         return np.asarray(output.reshape(*inputs[0].shape[:-1], output.shape[1]), float)
 
 

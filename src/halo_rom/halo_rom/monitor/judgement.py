@@ -11,9 +11,10 @@ from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.events import Touchdown
 from halo_rom.model.bundle import HORIZON, Bundle, Prediction
 from halo_rom.model.context import History
-from halo_rom.monitor.stages import Stages, at_once
+from halo_rom.monitor.stages import Deferred, Stages, at_once
 
 _nothing = partial(np.zeros, 0)
+_RETURNS_A_STAGE = 5
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,8 @@ class Judgement:
     """RMS gap between the state and its decoded latent state, in normalised units."""
     surprise: float
     """RMS gap between the state and its one-step prediction. NaN if none was made."""
-    prediction: Prediction
+    forecast: Deferred[Prediction]
+    """The status does not need it, and so need not wait for it."""
     deviation: Array = field(default_factory=_nothing)
     """(nx,) the state less that of the present gait, in normalised units and the state's order."""
     rows: Array = field(default_factory=_nothing)
@@ -38,12 +40,17 @@ class Judgement:
     context: Array = field(default_factory=_nothing)
     """(nc,) the present gait, as the landing foot sees it."""
 
+    @property
+    def prediction(self) -> Prediction:
+        """The returns that follow."""
+        return self.forecast.result()
+
 
 class Judge:
     """Judges consecutive touchdowns, each in the context of the last few."""
 
-    def __init__(self, bundle: Bundle, horizon: int = HORIZON) -> None:
-        self._bundle, self._horizon = bundle, horizon
+    def __init__(self, bundle: Bundle) -> None:
+        self._bundle = bundle
         self._expected: dict[int, Array] = {}
         self._past: deque[tuple[Array, int]] = deque(maxlen=bundle.info.context.history)
         self.forget()
@@ -69,16 +76,17 @@ class Judge:
         yield
         context = model.context(history)
         yield
-        path = model.path(rows, feet, context, bundle.reach(self._horizon))
-        yield
-        forecast = model.forecast_along(path, rows, feet, context)
-        yield
-        prediction = bundle.prediction(forecast, history, touchdown.state, self._horizon)
+        latent = model.encode(rows, feet, context)
+        path = [latent, model.advance(latent, context)]
+        # One pass decodes this touchdown, the next return, and the present gait.
+        sides = np.array([foot, (foot + bundle.steps_per_return) % len(bundle.feet), foot])
+        views = model.contexts_along(context, 2)[0]
+        rebuilt, ahead, gait = model.decode(np.vstack([*path, bundle.region.z_star]), sides, views)
         yield
         expected = self._expected.pop(foot, None)
-        self._expected[int(forecast.feet[0, 1])] = forecast.rows[0, 1]
-        row, latent, scaling = rows[0], forecast.latent[0, 0], bundle.normalisation
-        departure, size = row - model.gait(feet, context)[0], len(scaling.scale)
+        self._expected[int(sides[1])] = ahead
+        row, latent, scaling = rows[0], latent[0], bundle.normalisation
+        departure, size = row - gait, len(scaling.scale)
         deviation = (scaling.sign[foot] * departure[:size])[scaling.index[foot]]
         ratio = float(bundle.region.ratio(latent)) if bundle.region.c_star > 0 else math.nan
         return Judgement(
@@ -86,13 +94,25 @@ class Judge:
             latent=latent,
             ratio=ratio,
             in_roa=ratio <= 1,
-            reconstruction_error=state_gap(bundle, row - forecast.rows[0, 0]),
+            reconstruction_error=state_gap(bundle, row - rebuilt),
             surprise=math.nan if expected is None else state_gap(bundle, row - expected),
-            prediction=prediction,
+            forecast=Deferred(self._predict(path, rows, context, history, touchdown.state)),
             deviation=bundle.widen(deviation, np.zeros(len(touchdown.state))),
             rows=np.array([row, departure]),
             context=context[0],
         )
+
+    def _predict(
+        self, path: list[Array], rows: Array, context: Array, history: History, state: Array
+    ) -> Stages[Prediction]:
+        bundle, model = self._bundle, self._bundle.model
+        while len(path) <= HORIZON:
+            path.append(model.advance(path[-1], context))
+            if len(path) % _RETURNS_A_STAGE == 0:
+                yield
+        forecast = model.forecast_along(np.stack(path, axis=1), rows, history.feet, context)
+        yield
+        return bundle.prediction(forecast, history, state, HORIZON)
 
     def _history(self, row: Array, foot: int) -> History:
         self._past.appendleft((row, foot))

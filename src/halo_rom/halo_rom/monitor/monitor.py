@@ -7,7 +7,7 @@ import numpy as np
 
 from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.events import Frame, Touchdown
-from halo_rom.model.bundle import HORIZON, Bundle
+from halo_rom.model.bundle import Bundle
 from halo_rom.monitor.fall.alarm import FallAlarm
 from halo_rom.monitor.judgement import Judge, Judgement
 from halo_rom.monitor.stages import Stages, at_once
@@ -36,11 +36,11 @@ class Monitor:
         HaloError: the bundle's alarms are damaged.
     """
 
-    def __init__(self, bundle: Bundle, horizon: int = HORIZON) -> None:
+    def __init__(self, bundle: Bundle) -> None:
         self.bundle = bundle
         self.last_step: Judgement | None = None
         """The latest touchdown of the present run of steps."""
-        self._judge = Judge(bundle, horizon)
+        self._judge = Judge(bundle)
         self._steps, self._fall = StepAlarms(bundle), FallAlarm(bundle)
         self._steady = _STEADY.get(bundle.region.method, "inside the region of attraction")
         if bundle.info.data.get("controllers", 1) > 1:

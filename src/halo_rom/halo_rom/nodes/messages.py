@@ -10,6 +10,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from halo_impact_detector.nodes.messages import read_touchdown, to_seconds
 from halo_rom.model.bundle import Prediction
 from halo_rom.monitor.judgement import Judgement
+from halo_rom.monitor.stages import Deferred
 from halo_rom.monitor.status import Level, Status
 from halo_rom.topics import verdicts
 
@@ -62,6 +63,11 @@ def diagnostic_message(status: Status, name: str, robot: str, **facts: object) -
 
 def read_prediction(message: StepPrediction) -> Judgement:
     """Return the judgement that a message holds."""
+    prediction = Prediction(
+        latent=np.array([step.latent for step in message.steps]),
+        states=np.array([step.state for step in message.steps]),
+        feet=np.array([step.foot for step in message.steps]),
+    )
     return Judgement(
         touchdown=read_touchdown(message.touchdown),
         latent=np.array(message.latent),
@@ -69,9 +75,5 @@ def read_prediction(message: StepPrediction) -> Judgement:
         in_roa=message.in_roa,
         reconstruction_error=message.reconstruction_error,
         surprise=message.surprise,
-        prediction=Prediction(
-            latent=np.array([step.latent for step in message.steps]),
-            states=np.array([step.state for step in message.steps]),
-            feet=np.array([step.foot for step in message.steps]),
-        ),
+        forecast=Deferred.of(prediction),
     )

@@ -39,8 +39,9 @@ class GaitMonitor:
     """Give it each sensor sample of one robot, at 50 Hz or more, from one thread.
 
     Its verdicts are those of `halo replay`. In a fast loop a touchdown's comes a few calls later,
-    since its work is spread over them. All that is slow or may fail happens here, so make it
-    before the loop starts: no later call compiles, waits, or raises on bad data.
+    and its prediction after that, since the work is spread over them. All that is slow or may fail
+    happens here, so make it before the loop starts: no later call compiles, waits, or raises on
+    bad data.
 
     Args:
         robot: a built-in robot's name, the path of a robot YAML, or a loaded robot.
@@ -70,6 +71,7 @@ class GaitMonitor:
         self._times, self._gathered = np.zeros(_ROOM), 0
         self._parts = [np.zeros((_ROOM, width)) for width in self._widths]
         self._time, self._batch, self._heard = math.nan, math.nan, math.inf
+        self._prediction: Prediction | None = None
         self._verdict = Verdict(self._pipeline.monitor.status, None)
 
     def update(
@@ -128,11 +130,16 @@ class GaitMonitor:
                 stages -= 1
             count, self._gathered, self._batch = self._gathered, 0, batch
             pipeline.detect(Samples(self._times[:count], *(part[:count] for part in self._parts)))
-        if pipeline.waiting:
+        busy = bool(pipeline.waiting)
+        if busy:
             pipeline.judge(stages)
         status, step = pipeline.monitor.status, pipeline.monitor.last_step
-        if status is not self._verdict.status:
-            self._verdict = Verdict(status, None if step is None else step.prediction)
+        if step is None:
+            self._prediction = None
+        elif step.forecast.advance(0 if busy and stages is not None else stages):
+            self._prediction = step.prediction
+        if status is not self._verdict.status or self._prediction is not self._verdict.prediction:
+            self._verdict = Verdict(status, self._prediction)
         return self._verdict
 
     def _repeated(self) -> Verdict:

@@ -2,10 +2,9 @@
 
 import time
 
-from halo_impact_detector.common.errors import HaloError
 from halo_impact_detector.detection.detector import Detector
 from halo_impact_detector.live.source import LiveRobot
-from halo_impact_detector.robots.robot import Robot, load_robot, robot_names
+from halo_impact_detector.robots.robot import Robot, load_robot
 from halo_rom.model.bundle import default_bundle, load_bundle
 from halo_rom.monitor.judgement import Judgement
 from halo_rom.monitor.status import Status
@@ -25,13 +24,7 @@ def expected_robot(name: str | None, model: str | None) -> Robot | None:
     """Return the robot that was named or that the bundle keeps, or None to take any G1."""
     if name or model is None:
         return load_robot(name) if name else None
-    bundle = load_bundle(model)
-    if set(bundle.info.builds) & set(robot_names()):
-        return None
-    try:
-        return bundle.load_robot()
-    except HaloError:
-        raise HaloError(f"{model} is for '{bundle.robot}'. Pass its YAML as --robot.") from None
+    return load_bundle(model).own_robot()
 
 
 class LiveWatch:

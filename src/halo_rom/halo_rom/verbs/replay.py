@@ -33,7 +33,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> dict[str, Any]:
-    from halo_impact_detector.robots.robot import robot_names
     from halo_rom.display.lines import closing_lines
     from halo_rom.display.narration import Narrator
     from halo_rom.model.bundle import default_bundle, load_bundle
@@ -41,9 +40,7 @@ def run(args: argparse.Namespace) -> dict[str, Any]:
     from halo_rom.sessions.outputs import Outputs
 
     if args.model and args.robot is None:
-        # The data shows which built-in robot it is from. Any other has to come with its bundle.
-        bundle = load_bundle(args.model)
-        args.robot = None if set(bundle.info.builds) & set(robot_names()) else bundle.load_robot()
+        args.robot = load_bundle(args.model).own_robot()
     recording = arguments.recording_from_arguments(args.input, args)
     outputs = Outputs(recording, report=args.report, steps=args.steps, record=args.record)
     watch = Watch(recording.robot, bundle_for(recording.robot, args.model), not args.ignore_checks)

@@ -27,7 +27,7 @@ _SETTLED = 2.0
 
 def step_statuses(bundle: Bundle, trials: Sequence[Trial]) -> list[list[Status]]:
     """Return the status after each touchdown of each trial. The trials need their frames."""
-    monitor, statuses = Monitor(bundle, horizon=1), []
+    monitor, statuses = Monitor(bundle), []
     for trial in trials:
         monitor.reset()
         found = []

@@ -76,7 +76,7 @@ def warning_traces(
 
 def monitor_traces(bundle: Bundle, robot: Robot, trials: Sequence[Trial]) -> Traces:
     """Return what a monitor of the bundle makes of a robot's trials."""
-    monitor, warning = Monitor(bundle.for_robot(robot), horizon=1), FallWarning.of(bundle)
+    monitor, warning = Monitor(bundle.for_robot(robot)), FallWarning.of(bundle)
     if needs_latent_model(warning.entry):
         return warning_traces(partial(follow, monitor), trials)
     alarm = BatchAlarm(warning, robot.state_names, usual_height(bundle))
@@ -104,7 +104,7 @@ def baseline_traces(bundle: Bundle | None, system: System, trials: Sequence[Tria
         for name, values in rules(trial.frames).items():
             traces.setdefault(name, []).append(_trace(trial, trial.frames["time"], values))
     if bundle is not None:
-        judge = Judge(bundle.for_robot(system.robot), horizon=1)
+        judge = Judge(bundle.for_robot(system.robot))
         traces[REGION_RULE] = [_region_trace(judge, bundle.region, trial) for trial in trials]
     return traces
 

@@ -22,7 +22,7 @@ quick:
   steps: 2000
   fall_trials: 2048
   report_samples: 96
-  verdict_trials: 24
+  verdict_trials: 16
 paper:
   clean_starts: 135504  # 108,403 of them train.
   start_seconds: 6.0
