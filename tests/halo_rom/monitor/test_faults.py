@@ -85,6 +85,13 @@ def test_steps_that_only_teach_the_gait_read_idle():
     assert [s.level for s in walk(monitor, 0, [9, 0, 0])] == [Level.IDLE, Level.IDLE, Level.OK]
 
 
+@pytest.mark.parametrize(("sizes", "idle"), [([0] * 6, 2), ([9, 9, 9, 0, 0, 0], 3), ([9] * 6, 5)])
+def test_learning_ends_at_the_first_step_that_fits_after_a_stride(sizes, idle):
+    monitor = Monitor(plain_bundle().updated({"alarms": LENIENT | {"learning_steps": 5}}))
+    levels = [s.level for s in walk(monitor, 0, sizes)]
+    assert levels == [Level.IDLE] * idle + [Level.WARNING if sizes[-1] else Level.OK] * (6 - idle)
+
+
 @pytest.mark.parametrize(("size", "level"), [(0, Level.OK), (9, Level.IDLE)])
 def test_after_a_pause_only_steps_outside_the_region_teach_the_gait_again(size, level):
     monitor = Monitor(plain_bundle().updated({"alarms": LENIENT | {"learning_steps": 2}}))

@@ -43,6 +43,15 @@ def test_light_pushes_stay_inside_and_hard_ones_leave_the_region_and_fall(g1):
     assert hard["inside_fall_rate"] is None  # Not one of them landed inside.
 
 
+def test_a_fall_that_has_begun_when_its_trial_ends_is_a_fall(g1):
+    hard, light = (
+        run_trials(*g1, Plan("", Pushes(0.3, force, force), 8, steered=False), 3)
+        for force in (1300.0, 20.0)
+    )
+    assert all(trial.end == pytest.approx(trial.onset + 0.31, abs=0.011) for trial in light)
+    assert sum(trial.fall_time > trial.onset + 0.33 for trial in hard) >= 4
+
+
 def test_decoded_states_of_the_region_converge_and_far_ones_fall(g1):
     bundle, rng = load_bundle("g1"), np.random.default_rng(5)
     inside = bundle.region.sample(8, rng)

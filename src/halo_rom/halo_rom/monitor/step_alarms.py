@@ -56,16 +56,20 @@ class StepAlarms:
     def on_step(self, judgement: Judgement, seconds: float) -> None:
         """Take in a step that took `seconds`, which is NaN for the first of a run."""
         surprise, self._steps = judgement.surprise, self._steps + 1
-        # After a pause the controller is likely the same, so a step that fits needs no waiting.
-        self.learning = self._steps <= self._settings.learning_steps and not (
-            self._learnt and judgement.in_roa
-        )
-        if self.learning:
-            return
-        self._learnt = True
         unpredicted = math.isnan(surprise)
         if unpredicted:
             surprise = state_gap(self._bundle, judgement.rows[1])
+        # A step that fits ends the wait, once a stride is known. A pause changes no controller.
+        fits = (
+            judgement.in_roa
+            and judgement.reconstruction_error <= self._unfamiliar.levels.clear_below
+            and surprise <= self._surprising.levels.clear_below
+        )
+        ready = fits and (self._learnt or self._steps > len(self._bundle.feet))
+        self.learning = self._steps <= self._settings.learning_steps and not ready
+        if self.learning:
+            return
+        self._learnt = True
         self._unfamiliar.update(judgement.reconstruction_error)
         self._outside.update(judgement.ratio)
         self._surprising.update(surprise)

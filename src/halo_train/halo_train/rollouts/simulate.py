@@ -22,6 +22,10 @@ from halo_train.rollouts.shards import Job, Runner, Shard
 from halo_train.rollouts.truth import TruthLog
 
 SHARD_SIZE = 128
+_TOPPLING, _SINKING = 0.35, 0.75
+"""A biped that tilts by more rad, or is under this share of its height at rest, may yet fall."""
+_OVERTIME = 2.0
+"""Its trial goes on for up to so many seconds, or a fall that had begun would count as survived."""
 
 
 @dataclass(frozen=True)
@@ -77,7 +81,7 @@ def trial_jobs(system: System, policy: Policy, plan: Plan, seed: int) -> list[Jo
 def fingerprint(system: System, policy: Policy) -> str:
     """Return a checksum of the system's settings and model, and of the policy."""
     settings = repr((system.name, system.start, system.noise, policy.digest))
-    settings += repr((system.flaws, system.command, system.commands, system.mannered))
+    settings += repr((system.flaws, system.command, system.commands, system.mannered, _OVERTIME))
     model = system.mjcf.encode() if system.mjcf else system.model_path.read_bytes()
     return hashlib.sha256(settings.encode() + model).hexdigest()
 
@@ -94,6 +98,7 @@ def _simulate(system: System, policy: Policy, plan: Plan, seeds: tuple[int, ...]
     touchdowns: list[list[Touchdown]] = [[] for _ in range(plan.count)]
     frames: list[list[Frame]] = [[] for _ in range(plan.count)]
     fall_time, period = np.full(plan.count, np.nan), policy.layout.control_period
+    tilt = np.zeros(plan.count)
     while not sim.paused.all():
         until = pushes[..., 0] - sim.physics.time[:, None]
         due = np.nonzero((until >= 0) & (until < period + 1e-6))
@@ -107,12 +112,15 @@ def _simulate(system: System, policy: Policy, plan: Plan, seeds: tuple[int, ...]
             for event in events if not sim.paused[robot] else ():
                 if isinstance(event, Touchdown):
                     touchdowns[robot].append(event)
-                elif plan.frames:
-                    frames[robot].append(event)
+                else:
+                    tilt[robot] = event.tilt
+                    frames[robot] += [event] * plan.frames
         down = (truth.base[..., 2] < system.fall_height) & ~sim.paused[:, None]
         fell = down.any(axis=1)
         fall_time[fell] = samples.time[fell, down[fell].argmax(axis=1)]
-        sim.paused |= fell | (sim.physics.time >= script.end)
+        in_doubt = (tilt > _TOPPLING) | (truth.base[:, -1, 2] < _SINKING * sim.rest[2])
+        overtime = _OVERTIME * in_doubt if system.robot.biped else 0.0
+        sim.paused |= fell | (sim.physics.time >= script.end + overtime)
         if script.after_step is not None:
             script.after_step(truth)
     tables = [touchdown_table(found, len(system.robot.state_names)) for found in touchdowns]
