@@ -62,8 +62,10 @@ class Recipe:
     """Returns in a window that is trained on."""
     encoded: int = 0
     """How many of them the one-step losses take. 0 takes all, as the paper does."""
+    early_returns: int = 2
+    """A window begins as often at so many returns after a disturbance as at a rollout's first."""
     later_windows: float = 0.15
-    """How often a window begins at a settled return, relative to one just after a disturbance."""
+    """How often it begins at any other, relative to that."""
     clean_weight: float = 1.0
     """How often a window of a rollout without pushes is drawn, relative to another."""
     steps: int = 2000
@@ -157,6 +159,7 @@ _PAPER: dict[str, Any] = {
     "history": 0,
     "stride_map": True,
     "encoded": 0,
+    "early_returns": 0,
     "later_windows": 0.0,
     "clean_weight": 1.0,
     "squared": True,

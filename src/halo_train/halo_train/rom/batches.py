@@ -49,8 +49,9 @@ class Batches:
     ) -> None:
         self.returns, self._scaling, self._shape, self._recipe = returns, scaling, shape, recipe
         self.rows, self.device = normalised_rows(returns, scaling).astype(np.float32), device
-        weight = np.where(returns.order < 2, 1.0, recipe.later_windows) * (returns.following > 0)
-        weight[(returns.age == 0) & ~returns.pushed & (returns.order <= recipe.skip)] = 1
+        weight = np.where(returns.order < recipe.early_returns, 1.0, recipe.later_windows)
+        first = (returns.age == 0) & (returns.order < (recipe.skip + 1) * returns.stride)
+        weight[first & ~returns.pushed] = 1
         weight *= np.where(returns.calm, recipe.clean_weight, 1.0) * (returns.following > 0)
         # Settled steps are far inside anyway, and would crowd out those near the boundary.
         label = np.where((returns.order < _EARLY_STEPS) & returns.pushed, 1.0, _SETTLED_WEIGHT)
