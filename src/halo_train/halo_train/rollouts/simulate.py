@@ -118,9 +118,11 @@ def _simulate(system: System, policy: Policy, plan: Plan, seeds: tuple[int, ...]
         down = (truth.base[..., 2] < system.fall_height) & ~sim.paused[:, None]
         fell = down.any(axis=1)
         fall_time[fell] = samples.time[fell, down[fell].argmax(axis=1)]
-        in_doubt = (tilt > _TOPPLING) | (truth.base[:, -1, 2] < _SINKING * sim.rest[2])
-        overtime = _OVERTIME * in_doubt if system.robot.biped else 0.0
-        sim.paused |= fell | (sim.physics.time >= script.end + overtime)
+        end = script.end
+        if system.robot.biped:
+            low = truth.base[:, -1, 2] < _SINKING * sim.rest[2]
+            end = end + _OVERTIME * (low | (tilt > _TOPPLING))
+        sim.paused |= fell | (sim.physics.time >= end)
         if script.after_step is not None:
             script.after_step(truth)
     tables = [touchdown_table(found, len(system.robot.state_names)) for found in touchdowns]
