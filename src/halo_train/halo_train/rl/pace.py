@@ -17,18 +17,20 @@ _TRIMMABLE = 0.2
 """A larger relative error means that the policy has not learnt to walk yet."""
 
 
-def trim_pace(system: System, path: Path) -> None:
-    """Rescale the policy's forward command so that the system's usual speed is met."""
+def trim_pace(system: System, path: Path) -> bool:
+    """Rescale the forward command so that the usual speed is met. Return whether it follows one."""
     policy = load_policy(system, path)
     terms = list(policy.layout.observations)
-    for index in [i for i, term in enumerate(terms) if term.name == "velocity_commands"] * _ROUNDS:
+    commands = [index for index, term in enumerate(terms) if term.name == "velocity_commands"]
+    for index in commands * _ROUNDS:
         share = _speed(system, policy) / system.command[0]
         if not abs(share - 1) < _TRIMMABLE:
-            return
+            return False
         scale = np.multiply(terms[index].scale, [1 / share, 1, 1]).round(3)
         terms[index] = replace(terms[index], scale=scale.tolist())
         policy = replace(policy, layout=replace(policy.layout, observations=list(terms)))
         policy.save(path)
+    return bool(commands)
 
 
 def _speed(system: System, policy: Policy) -> float:

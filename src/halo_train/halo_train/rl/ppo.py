@@ -16,6 +16,7 @@ from halo_train.onnx_graph import Graph
 from halo_train.rl.bouncing import Hopping, Juggling
 from halo_train.rl.checkpoint import resume, save_checkpoint
 from halo_train.rl.env import TaskEnv
+from halo_train.rl.odometer import add_odometer
 from halo_train.rl.pace import trim_pace
 from halo_train.rl.symmetry import Symmetric
 from halo_train.rl.task import Task
@@ -81,7 +82,10 @@ def train_policy(
         if done < total:
             runner.learn(total - done, init_at_random_ep_len=True)
     _export(runner, env, policy)
-    trim_pace(system, policy)
+    if trim_pace(system, policy) and (mirrors := env.task.mirrors()):
+        progress("Fitting the odometer", 0, 1)
+        add_odometer(system, policy, mirrors[0], seed=seed)
+        progress("Fitting the odometer", 1, 1)
     return policy
 
 

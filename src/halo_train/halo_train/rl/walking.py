@@ -14,6 +14,8 @@ from halo_sim.systems.system import Noise, System
 from halo_train.rl.task import Mirror, Recipe, Task
 from halo_train.rl.walking_rewards import GAIT_PERIOD, WalkingRewards, base_velocity
 
+FORWARD, CLOCK = 6, (9, 10)
+"""Where the forward command and the gait clock are in an observation."""
 _COMMAND_RANGE = np.array([[-0.5, -0.4, -1.0], [1.0, 0.4, 1.0]])
 _COMMAND_SECONDS, _STANDING_SECONDS = 4.0, 1.8
 _PUSH_SECONDS = 3.5
