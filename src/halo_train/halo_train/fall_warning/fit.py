@@ -24,12 +24,8 @@ from halo_train.fall_warning.traces import Traces, baseline_traces, warning_trac
 from halo_train.fall_warning.warning import FallWarning
 from halo_train.rollouts.shards import Runner
 
-_NETWORK_SCALE = {"quiet": -2.0, "limit": 3.0, "beyond_limit": 0.25}
-"""The log-odds that score 0 and 1, which weigh the network against the rules.
-
-Past 1 its score rises slowly. A few survivors are all but down, and if those set the threshold
-beyond what the network gives most falls, the rules still pass it before the robot lands.
-"""
+_NETWORK_SCALE = {"quiet": -2.0, "limit": 3.0}
+"""The log-odds that score 0 and 1, which weigh the network against the rules."""
 _FEWEST_FALLS = 10
 
 

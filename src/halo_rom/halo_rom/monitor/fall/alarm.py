@@ -44,10 +44,6 @@ class FallDecision:
         if not -math.inf < self._clear <= self._raise:
             raise ValueError("it must clear at or below where it is raised")
         self._network_scale = _scale(entry["network"]) if "network" in entry else None
-        self._beyond = float(entry.get("network", {}).get("beyond_limit", 1.0))
-        """The share of its slope that the network's score keeps past 1."""
-        if not 0 < self._beyond <= 1:
-            raise ValueError("its network's score must keep rising past the limit")
         self.reset()
 
     def reset(self) -> None:
@@ -85,8 +81,7 @@ class FallDecision:
             if grounded and max(scores.values()) > 0:
                 odds, (quiet, span) = log_odds(), self._network_scale
                 self.probability = 0.5 + 0.5 * math.tanh(odds / 2)
-                score = (odds - quiet) / span
-                scores[PREDICTED] = score - (1 - self._beyond) * max(score - 1, 0)
+                scores[PREDICTED] = (odds - quiet) / span
         cause = max(scores, key=scores.__getitem__)
         self.score = scores[cause]
         if self.reason is None and self.score > self._raise:
