@@ -10,6 +10,19 @@ from halo_impact_detector.robots.tree import Link
 
 STEP_SIGNS = (1.0, -1.0, -1.0, 1.0)
 """How a mirror changes a step: the landing sole's x, y and yaw, and the seconds that it took."""
+_TURN = np.array(
+    [
+        [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1],
+        [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, -1, 0, 0, 0, 0, -1],
+        [0, 0, 0, -2, 0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0],
+        [0, 0, 2, 0, 0, 0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0],
+        [0, 0, 0, 2, 0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0],
+        [1, 0, 0, 0, 0, -1, 0, 0, 0, 0, 1, 0, 0, 0, 0, -1],
+        [0, -2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 2, 0, 0, 0, 0],
+    ],
+    float,
+).T
+"""From the products of a quaternion's values to its squared length and its matrix's x and y rows."""
 
 
 def leg_joints(robot: Robot) -> list[list[str]]:
@@ -31,9 +44,7 @@ class Soles:
 
     def __init__(self, robot: Robot, state_names: Sequence[str]) -> None:
         assert robot.biped is not None
-        chains = robot.biped.chains()
-        self._legs = [_Chain(chain, state_names) for chain in chains[:2]]
-        self._base = _Chain(chains[2], state_names)
+        self._legs = [_Chain(robot.biped.base, sole, state_names) for sole in robot.biped.soles]
 
     def __call__(self, states: Array, feet: Array) -> Array:
         """Return the (N, 3) x, y and yaw of the landing sole, in each state's section frame."""
@@ -41,15 +52,10 @@ class Soles:
         for foot, leg in enumerate(self._legs):
             if (rows := feet == foot).any():
                 sole[rows] = leg(states[rows])
-        sole = np.linalg.solve(self._base(states), sole)
-        w, x, y, z = states[:, 3:7].T
+        quat = states[:, 3:7]
+        products = (quat[:, :, None] * quat[:, None]).reshape(-1, 16) @ _TURN
         # A decoded quaternion is only nearly of unit length.
-        length = (w * w + x * x + y * y + z * z).clip(1e-18)
-        rows = [
-            [w * w + x * x - y * y - z * z, 2 * (x * y - w * z), 2 * (x * z + w * y)],
-            [2 * (x * y + w * z), w * w - x * x + y * y - z * z, 2 * (y * z - w * x)],
-        ]
-        flat = (np.array(rows) / length).transpose(2, 0, 1) @ sole[:, :3]
+        flat = (products[:, 1:] / products[:, :1].clip(1e-18)).reshape(-1, 2, 3) @ sole[:, :3]
         yaw = np.arctan2(flat[:, 1, 0], flat[:, 0, 0])
         return np.column_stack([states[:, :2] + flat[:, :, 3], yaw])
 
@@ -57,7 +63,9 @@ class Soles:
 class _Chain:
     """Each link's pose is a sum of four matrices, weighted by 1, q, sin q and 1 - cos q."""
 
-    def __init__(self, links: list[Link], state_names: Sequence[str]) -> None:
+    def __init__(self, base: Link, sole: Link, state_names: Sequence[str]) -> None:
+        # The base is a fixed frame on the link that both legs hang from.
+        links = sole.lineage()[len(base.lineage()) - 1 :]
         self._columns = [
             state_names.index(f"{link.joint}.position") if link.joint else 0 for link in links
         ]
@@ -70,10 +78,12 @@ class _Chain:
                 terms[2, :3, :3] = np.cross(np.eye(3), link.axis)
                 terms[3] = terms[2] @ terms[2]
             terms[:] = link.offset @ terms
+        self._terms[0] = np.linalg.inv(base.offset) @ self._terms[0]
 
     def __call__(self, states: Array) -> Array:
         q = states[:, self._columns].T
-        weights = np.stack([np.ones_like(q), q, np.sin(q), 1 - np.cos(q)], axis=-1)
+        weights = np.ones((*q.shape, 4))
+        weights[..., 1], weights[..., 2], weights[..., 3] = q, np.sin(q), 1 - np.cos(q)
         links = (weights @ self._terms.reshape(-1, 4, 16)).reshape(*q.shape, 4, 4)
         pose = links[0]
         for link in links[1:]:
