@@ -1,6 +1,6 @@
 """The time of `halo fit`, alone and beside two busy processes. Run `halo collect g1 --quick` first.
 
-The baseline is the same fit with OpenMP's own default, whose threads spin while they wait.
+The baseline is the same fit with OpenMP's own defaults: a thread a core, which spins as it waits.
 """
 
 import argparse
@@ -11,7 +11,7 @@ import tempfile
 import time
 from pathlib import Path
 
-SPINNING = {"GOMP_SPINCOUNT": "300000"}
+SPINNING = {"GOMP_SPINCOUNT": "300000", "OMP_NUM_THREADS": str(len(os.sched_getaffinity(0)))}
 
 
 def seconds(dataset: Path, steps: int, busy: int, settings: dict[str, str]) -> float:
@@ -34,13 +34,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("dataset", type=Path)
     parser.add_argument("--steps", type=int, default=300)
+    parser.add_argument("--busy-baseline", action="store_true", help="it takes several minutes")
     args = parser.parse_args()
-    times = {}
-    for name, settings in (("HALO", {}), ("Spinning threads", SPINNING)):
-        idle, busy = (seconds(args.dataset, args.steps, count, settings) for count in (0, 2))
-        print(f"{name}: {idle:.1f} s alone, {busy:.1f} s beside two, {busy / idle:.2f} times")
-        times[name] = idle
-    print(f"Alone, HALO takes {times['HALO'] / times['Spinning threads']:.2f} of the baseline")
+    idle, busy = (seconds(args.dataset, args.steps, count, {}) for count in (0, 2))
+    print(f"HALO: {idle:.1f} s alone, {busy:.1f} s beside two, {busy / idle:.2f} times")
+    baseline = seconds(args.dataset, args.steps, 0, SPINNING)
+    print(f"Spinning threads: {baseline:.1f} s alone, of which HALO takes {idle / baseline:.2f}")
+    if args.busy_baseline:
+        busy = seconds(args.dataset, args.steps, 2, SPINNING)
+        print(f"Spinning threads: {busy:.1f} s beside two, {busy / baseline:.2f} times")
 
 
 if __name__ == "__main__":

@@ -18,7 +18,7 @@
   <exec_depend>rclpy</exec_depend>
   <exec_depend>ros2launch</exec_depend>
   <exec_depend>std_srvs</exec_depend>
-  <!-- From PyPI, as in pyproject.toml: onnx, pytorch-optimizer, rsl-rl-lib, tensorboard, torch; optionally ray -->
+  <!-- From PyPI, as in pyproject.toml: onnx, pytorch-optimizer, rsl-rl-lib, tensorboard, threadpoolctl, torch; optionally ray -->
 
   <export>
     <build_type>ament_python</build_type>

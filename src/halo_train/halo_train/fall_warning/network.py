@@ -8,6 +8,7 @@ from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.common.progress import Progress, silent
 from halo_train.fall_warning.examples import HORIZONS, Examples
 from halo_train.onnx_graph import Graph
+from halo_train.rom.threads import one_thread
 
 _HIDDEN = (128, 64)
 _EPOCHS, _FEWEST_STEPS, _BATCH = 12, 300, 512
@@ -18,6 +19,7 @@ _INPUT_LIMIT = 5.0
 _SIGN_WEIGHT = 0.3
 
 
+@one_thread()
 def train_network(examples: Examples, seed: int, progress: Progress = silent) -> bytes:
     """Return an ONNX model from "features" to the log-odds of a fall."""
     mean, gain = _standardiser(examples.features)

@@ -1,6 +1,7 @@
 """From datasets to a bundle."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -29,6 +30,7 @@ from halo_train.rom.scaling import fit_normalisation, normalised_rows, with_step
 from halo_train.rom.scores import scored
 from halo_train.rom.sizing import sized_to_data, start_from_least_squares, takes_context
 from halo_train.rom.split import Splits
+from halo_train.rom.threads import one_thread
 from halo_train.rom.thresholds import sign_thresholds
 from halo_train.rom.training import Session, Trainer
 from halo_train.rom.view import View
@@ -36,12 +38,19 @@ from halo_train.rom.view import View
 _SAMPLED = 20_000
 """Training touchdowns that the search for the region starts from."""
 _LEARNING_STEPS = 5
+_SMALL_BATCH = 2048
+"""States in a batch. Only the paper's recipes have more, and gain from more threads."""
 
 
 def fit(
     datasets: Sequence[Dataset], recipe: Recipe, session: Session, *, command: str = ""
 ) -> Bundle:
     """Fit a model, find its region and set its warnings."""
+    with one_thread() if recipe.batch * recipe.train_window <= _SMALL_BATCH else nullcontext():
+        return _fit(datasets, recipe, session, command)
+
+
+def _fit(datasets: Sequence[Dataset], recipe: Recipe, session: Session, command: str) -> Bundle:
     datasets = on_legs_and_base(datasets) if recipe.follows_gait else datasets
     space, robot = common_space(datasets), datasets[0].robot
     simulated = all(dataset.info.get("source") == "simulated" for dataset in datasets)
