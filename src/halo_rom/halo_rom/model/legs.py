@@ -22,7 +22,7 @@ _TURN = np.array(
     ],
     float,
 ).T
-"""From the products of a quaternion's values to its squared length and its matrix's x and y rows."""
+"""From the products of a quaternion's values to its squared length and its matrix's top rows."""
 
 
 def leg_joints(robot: Robot) -> list[list[str]]:
