@@ -35,7 +35,8 @@ def test_the_g1_walks_without_torch_or_ros():
 def test_a_hard_push_is_flagged_before_the_fall_and_again_in_its_recording(tmp_path, capsys):
     live = halo(capsys, "run", "g1", "--push", "-1200,0@2", "--record", tmp_path / "bag")
     assert 2 < live["first_critical_time"] < live["fall_time"] < live["duration"] < 6
-    replayed = halo(capsys, "replay", tmp_path / "bag")
+    assert 2 < halo(capsys, "replay", tmp_path / "bag")["first_critical_time"] < live["fall_time"]
+    replayed = halo(capsys, "replay", tmp_path / "bag", "--model", "g1")
     assert (replayed["alarms"], replayed["touchdowns"]) == (live["alarms"], live["touchdowns"])
 
 
