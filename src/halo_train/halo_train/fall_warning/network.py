@@ -8,7 +8,7 @@ from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.common.progress import Progress, silent
 from halo_train.fall_warning.examples import HORIZONS, Examples
 from halo_train.onnx_graph import Graph
-from halo_train.rom.threads import one_thread
+from halo_train.threads import one_thread
 
 _HIDDEN = (128, 64)
 _EPOCHS, _FEWEST_STEPS, _BATCH = 12, 300, 512

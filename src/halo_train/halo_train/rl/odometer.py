@@ -25,6 +25,7 @@ from halo_train.rl.task import Mirror
 from halo_train.rl.walking import CLOCK, FORWARD
 from halo_train.rl.walking_rewards import GAIT_PERIOD
 from halo_train.rollouts.joystick import Joystick
+from halo_train.threads import one_thread
 
 _SETTLED, _SECONDS = 1.0, 5.0
 _HIDDEN, _STEPS, _BATCH = (96, 64), 4000, 256
@@ -77,6 +78,7 @@ def _drive(system: System, policy: Policy, robots: int, seed: int) -> tuple[Arra
     return observations[walking], means[walking]
 
 
+@one_thread()
 def _fit(observations: Array, speeds: Array, mirror: Mirror, seed: int) -> Symmetric:
     torch.manual_seed(seed)
     inputs, targets = (torch.tensor(v, dtype=torch.float32) for v in (observations, speeds))

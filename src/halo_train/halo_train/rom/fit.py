@@ -30,10 +30,10 @@ from halo_train.rom.scaling import fit_normalisation, normalised_rows, with_step
 from halo_train.rom.scores import scored
 from halo_train.rom.sizing import sized_to_data, start_from_least_squares, takes_context
 from halo_train.rom.split import Splits
-from halo_train.rom.threads import one_thread
 from halo_train.rom.thresholds import sign_thresholds
 from halo_train.rom.training import Session, Trainer
 from halo_train.rom.view import View
+from halo_train.threads import one_thread
 
 _SAMPLED = 20_000
 """Training touchdowns that the search for the region starts from."""

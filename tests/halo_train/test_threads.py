@@ -1,7 +1,7 @@
 import pytest
 import torch
 
-from halo_train.rom.threads import one_thread
+from halo_train.threads import one_thread
 
 
 @pytest.mark.parametrize(("setting", "inside"), [(None, 1), ("2", 2)])
