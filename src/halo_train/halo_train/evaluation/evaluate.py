@@ -116,9 +116,10 @@ class Evaluation:
         return scores
 
     def stay_up(self) -> dict[str, Any]:
-        """Simulate decoded samples of the region, of the paper's estimate, and of the hypercube."""
+        """Simulate decoded samples of the region, of the paper's estimate, and of their cubes."""
         bundle, rng = self.bundle, np.random.default_rng([self.seed, 2])
         names = {"region": "", "hypercube": "hypercube_", "paper's region": "paper_"}
+        names["paper's hypercube"] = "paper_hypercube_"
         kinds = ("stay_up_rate", "converged_rate")
         scores: dict[str, Any] = {f"{p}{kind}": None for p in names.values() for kind in kinds}
         if bundle.region.c_star == 0:
@@ -131,15 +132,16 @@ class Evaluation:
         }
         if (paper := paper_region(bundle.region)) is not None:
             starts["paper's region"] = paper.sample(self.samples, rng)
+            starts["paper's hypercube"] = hypercube(paper, self.samples, rng)
         scores |= {"points": {}, "stopped_on_convergence": not self.to_the_end}
         for name, latent in starts.items():
             # Stopping the baseline's rollouts early can only raise its score.
-            whole = self.to_the_end and name != "hypercube"
+            whole = self.to_the_end and "hypercube" not in name
             stage = f"Rollouts from the {name}"
             results = rollouts.run(stage, latent, seconds, self.runner, to_the_end=whole)
             for kind, outcomes in zip(kinds, results, strict=True):
                 scores |= rate(f"{names[name]}{kind}", outcomes)
-            if name != "paper's region":
+            if "paper" not in name:
                 points = {"latent": latent[:_SHOWN].round(3), "stayed_up": results[0][:_SHOWN]}
                 scores["points"][name] = points
         return scores
