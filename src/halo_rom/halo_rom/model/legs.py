@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from halo_impact_detector.common.arrays import Array
+from halo_impact_detector.robots.frames import Frames
 from halo_impact_detector.robots.robot import Robot
-from halo_impact_detector.robots.tree import Link
 
 STEP_SIGNS = (1.0, -1.0, -1.0, 1.0)
 """How a mirror changes a step: the landing sole's x, y and yaw, and the seconds that it took."""
@@ -44,51 +44,21 @@ class Soles:
 
     def __init__(self, robot: Robot, state_names: Sequence[str]) -> None:
         assert robot.biped is not None
-        self._legs = [_Chain(robot.biped.base, sole, state_names) for sole in robot.biped.soles]
+        columns = [name.removesuffix(".position") for name in state_names]
+        self._legs = [Frames(robot.biped.base, [sole], columns) for sole in robot.biped.soles]
 
     def __call__(self, states: Array, feet: Array) -> Array:
         """Return the (N, 3) x, y and yaw of the landing sole, in each state's section frame."""
         sole: Array = np.empty((len(states), 4, 4))
         for foot, leg in enumerate(self._legs):
             if (rows := feet == foot).any():
-                sole[rows] = leg(states[rows])
+                sole[rows] = leg.poses(states[rows])[0]
         quat = states[:, 3:7]
         products = (quat[:, :, None] * quat[:, None]).reshape(-1, 16) @ _TURN
         # A decoded quaternion is only nearly of unit length.
         flat = (products[:, 1:] / products[:, :1].clip(1e-18)).reshape(-1, 2, 3) @ sole[:, :3]
         yaw = np.arctan2(flat[:, 1, 0], flat[:, 0, 0])
         return np.column_stack([states[:, :2] + flat[:, :, 3], yaw])
-
-
-class _Chain:
-    """Each link's pose is a sum of four matrices, weighted by 1, q, sin q and 1 - cos q."""
-
-    def __init__(self, base: Link, sole: Link, state_names: Sequence[str]) -> None:
-        # The base is a fixed frame on the link that both legs hang from.
-        links = sole.lineage()[len(base.lineage()) - 1 :]
-        self._columns = [
-            state_names.index(f"{link.joint}.position") if link.joint else 0 for link in links
-        ]
-        self._terms = np.zeros((len(links), 4, 4, 4))
-        for terms, link in zip(self._terms, links, strict=True):
-            terms[0] = np.eye(4)
-            if link.joint and link.slides:
-                terms[1, :3, 3] = link.axis
-            elif link.joint:
-                terms[2, :3, :3] = np.cross(np.eye(3), link.axis)
-                terms[3] = terms[2] @ terms[2]
-            terms[:] = link.offset @ terms
-        self._terms[0] = np.linalg.inv(base.offset) @ self._terms[0]
-
-    def __call__(self, states: Array) -> Array:
-        q = states[:, self._columns].T
-        weights = np.ones((*q.shape, 4))
-        weights[..., 1], weights[..., 2], weights[..., 3] = q, np.sin(q), 1 - np.cos(q)
-        links = (weights @ self._terms.reshape(-1, 4, 16)).reshape(*q.shape, 4, 4)
-        pose = links[0]
-        for link in links[1:]:
-            pose = pose @ link
-        return np.asarray(pose)
 
 
 def chain_steps(steps: Array) -> Array:

@@ -8,16 +8,6 @@ Stages = Generator[None, None, T]
 """Yields between its stages, and returns its result."""
 
 
-def at_once(stages: Stages[T]) -> T:
-    """Do all stages, and return the result."""
-    try:
-        while True:
-            next(stages)
-    except StopIteration as end:
-        result: T = end.value
-        return result
-
-
 class Deferred(Generic[T]):
     """A result that is worked out when it is first asked for, or ahead of that, stage by stage."""
 
@@ -48,3 +38,8 @@ class Deferred(Generic[T]):
         """Do what is left, and return the result."""
         self.advance()
         return self._results[0]
+
+
+def at_once(stages: Stages[T]) -> T:
+    """Do all stages, and return the result."""
+    return Deferred(stages).result()

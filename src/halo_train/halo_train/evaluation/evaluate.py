@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -35,6 +35,23 @@ _TEST_SHARE = 1.5
 _WALK_SHARE, _FAULT_SHARE = 0.125, 0.25
 _GRID = 4
 _SHOWN = 400
+
+
+class _Start(NamedTuple):
+    """Where the latent states of one stay-up test are drawn."""
+
+    name: str
+    prefix: str
+    of_paper: bool
+    cube: bool
+
+
+_STARTS = (
+    _Start("region", "", of_paper=False, cube=False),
+    _Start("hypercube", "hypercube_", of_paper=False, cube=True),
+    _Start("paper's region", "paper_", of_paper=True, cube=False),
+    _Start("paper's hypercube", "paper_hypercube_", of_paper=True, cube=True),
+)
 
 
 @dataclass(frozen=True)
@@ -118,30 +135,26 @@ class Evaluation:
     def stay_up(self) -> dict[str, Any]:
         """Simulate decoded samples of the region, of the paper's estimate, and of their cubes."""
         bundle, rng = self.bundle, np.random.default_rng([self.seed, 2])
-        names = {"region": "", "hypercube": "hypercube_", "paper's region": "paper_"}
-        names["paper's hypercube"] = "paper_hypercube_"
+        prefixes = [start.prefix for start in _STARTS]
         kinds = ("stay_up_rate", "converged_rate")
-        scores: dict[str, Any] = {f"{p}{kind}": None for p in names.values() for kind in kinds}
+        scores: dict[str, Any] = {f"{p}{kind}": None for p in prefixes for kind in kinds}
         if bundle.region.c_star == 0:
             return scores
         rollouts = Rollouts(self.system, self.policy, bundle, self._recipe.rollout_timestep)
         seconds = STRIDES * len(bundle.feet) * bundle.info.step_time
-        starts = {
-            "region": bundle.region.sample(self.samples, rng),
-            "hypercube": hypercube(bundle.region, self.samples, rng),
-        }
-        if (paper := paper_region(bundle.region)) is not None:
-            starts["paper's region"] = paper.sample(self.samples, rng)
-            starts["paper's hypercube"] = hypercube(paper, self.samples, rng)
+        paper = paper_region(bundle.region)
         scores |= {"points": {}, "stopped_on_convergence": not self.to_the_end}
-        for name, latent in starts.items():
+        for name, prefix, of_paper, cube in _STARTS:
+            if (region := paper if of_paper else bundle.region) is None:
+                continue
+            latent = (hypercube if cube else Region.sample)(region, self.samples, rng)
             # Stopping the baseline's rollouts early can only raise its score.
-            whole = self.to_the_end and "hypercube" not in name
+            whole = self.to_the_end and not cube
             stage = f"Rollouts from the {name}"
             results = rollouts.run(stage, latent, seconds, self.runner, to_the_end=whole)
             for kind, outcomes in zip(kinds, results, strict=True):
-                scores |= rate(f"{names[name]}{kind}", outcomes)
-            if "paper" not in name:
+                scores |= rate(f"{prefix}{kind}", outcomes)
+            if not of_paper:
                 points = {"latent": latent[:_SHOWN].round(3), "stayed_up": results[0][:_SHOWN]}
                 scores["points"][name] = points
         return scores

@@ -13,9 +13,9 @@ from scipy.spatial.transform import Rotation
 from halo_impact_detector.common import rotations
 from halo_impact_detector.recordings import open_recording
 from halo_impact_detector.recordings.checks.checker import Checker
-from halo_impact_detector.recordings.checks.frames import Frames
 from halo_impact_detector.recordings.checks.sensors import gravity_size
 from halo_impact_detector.recordings.mapping.orders import joint_orders
+from halo_impact_detector.robots.frames import Frames
 from halo_impact_detector.robots.robot import load_robot
 from halo_impact_detector.samples import Samples
 from support import stilts

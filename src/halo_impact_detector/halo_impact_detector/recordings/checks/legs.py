@@ -12,13 +12,14 @@ import numpy as np
 
 from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.recordings.checks import changes
+from halo_impact_detector.recordings.checks.centre import Centre
 from halo_impact_detector.recordings.checks.changes import Change
-from halo_impact_detector.recordings.checks.frames import Centre, Frames
 from halo_impact_detector.recordings.checks.posture import UPRIGHT, Posture, up_seen
 from halo_impact_detector.recordings.checks.stride import Stride
 from halo_impact_detector.recordings.mapping.correction import Correction
 from halo_impact_detector.recordings.mapping.schema import read_columns
 from halo_impact_detector.robots.biped import Biped
+from halo_impact_detector.robots.frames import Frames
 from halo_impact_detector.robots.robot import Robot
 from halo_impact_detector.robots.tree import from_roll_pitch_yaw, pose
 from halo_impact_detector.samples import Samples

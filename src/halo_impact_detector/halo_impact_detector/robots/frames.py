@@ -1,23 +1,18 @@
-"""Where links are, seen from the IMU, for many poses at once and without compiled code."""
+"""Where links are, seen from another, for many poses at once and without compiled code."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from halo_impact_detector.common.arrays import Array
-from halo_impact_detector.robots.biped import Biped
-from halo_impact_detector.robots.robot import Robot
 from halo_impact_detector.robots.tree import Link
-
-_UPPER_SHARE = 0.6
-"""How far from the pelvis toward the upper joints' middle a humanoid's mass moves."""
 
 
 class Frames:
-    """Forward kinematics from the IMU to E links."""
+    """Forward kinematics from one link to E links."""
 
-    def __init__(self, imu: Link, ends: Sequence[Link], joint_names: tuple[str, ...]) -> None:
-        paths = [_path(imu, end) for end in ends]
+    def __init__(self, start: Link, ends: Sequence[Link], joint_names: Sequence[str]) -> None:
+        paths = [path_between(start, end) for end in ends]
         depth = max(1, *(sum(link.joint is not None for link, _ in path) for path in paths))
         self._joints = np.zeros((depth, len(ends)), int)
         self._terms = np.zeros((depth, len(ends), 4, 4, 4))
@@ -51,26 +46,7 @@ class Frames:
         return pose
 
 
-class Centre:
-    """Roughly where a biped's mass is, from its joints' places alone, since models may lack masses.
-
-    The IMU is no stand-in for it: some gaits swing the pelvis one way and the trunk the other.
-    """
-
-    def __init__(self, robot: Robot, biped: Biped) -> None:
-        legs = {link.joint for sole in biped.soles for link in sole.lineage()}
-        joints = (robot.joints[name] for name in robot.joint_names if name not in legs)
-        known = {None, *robot.joint_names}
-        upper = [end for end in joints if all(s.joint in known for s, _ in _path(biped.imu, end))]
-        self._frames = Frames(biped.imu, [biped.base, *(upper or [biped.base])], robot.joint_names)
-
-    def places(self, q: Array) -> Array:
-        """Return the (N, 3) centres in the IMU's frame, for (N, J) positions."""
-        places = self._frames.poses(q)[..., :3, 3]
-        return np.asarray((1 - _UPPER_SHARE) * places[0] + _UPPER_SHARE * places[1:].mean(axis=0))
-
-
-def _path(start: Link, end: Link) -> list[tuple[Link, bool]]:
+def path_between(start: Link, end: Link) -> list[tuple[Link, bool]]:
     """Return the links from one to the other, and whether each is passed toward the root."""
     up, down = start.lineage(), end.lineage()
     back = [(link, True) for link in up[::-1] if link not in down]
