@@ -32,6 +32,15 @@ def test_the_bundle_fits_both_builds_and_carries_the_arms_as_last_seen(tmp_path)
         assert predicted.shape == (9, len(names))
         assert (predicted[:, names.index("left_elbow_joint.position")] == 0.25).all()
 
+    # Where the latent model and the last stride agree, nothing of the training policies is added.
+    feet = np.zeros(1, int)
+    rows = bundle.model.rows(bundle.select(state)[None], feet)
+    history = bundle.landings.usual_history(rows, feet)
+    forecast = bundle.model.forecast(rows, feet, bundle.model.context(history), 9)
+    repeated = bundle.landings.repeated(history)
+    landings = bundle.landings(replace(forecast, landings=repeated), history)
+    assert landings.poses == pytest.approx(repeated, abs=1e-9)
+
 
 def test_the_same_policy_twice_is_refused(tmp_path):
     with pytest.raises(HaloError, match="Give each one once"):

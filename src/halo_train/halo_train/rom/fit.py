@@ -157,7 +157,7 @@ def _calibrated(bundle: Bundle, recipe: Recipe, data: Splits, session: Session) 
         return bundle
     session.progress("Learning the landings and faults", 0, 1)
     train = View(bundle, data.train)
-    bundle = add_landing_network(bundle, train, 2 * recipe.steps, session.seed)
+    bundle = add_landing_network(bundle, train, recipe, session.seed)
     bundle = add_fault_network(bundle, train, data.training_trials, held_out, session.seed)
     bundle = with_calibrated_radii(View(bundle, data.held_out))
     session.progress("Learning the landings and faults", 1, 1)

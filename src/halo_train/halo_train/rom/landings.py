@@ -1,5 +1,7 @@
 """Trains the network that refines the predicted landings, and calibrates its 90% radii."""
 
+from typing import NamedTuple
+
 import numpy as np
 import torch
 
@@ -8,20 +10,37 @@ from halo_rom.model.bundle import HORIZON, Bundle
 from halo_rom.model.landings import OUTPUTS, UNITS, mirror_signs
 from halo_train.analysis.latent_map import perceptron
 from halo_train.onnx_graph import plain_network
+from halo_train.recipe import Recipe
 from halo_train.rom.view import View, chunks
 
 COVERAGE = 0.9
-_HIDDEN, _BATCH = (192, 128), 256
+_BATCH = 256
 _LEARNING_RATE, _WEIGHT_DECAY = 3e-3, 0.15
-_MOST_TRAINING, _MOST_HELD_OUT = 90_000, 20_000
+_MOST_TRAINING, _MOST_HELD_OUT = 200_000, 20_000
 _RECOVERY, _CALM_WEIGHT = 2.0, 3.0
 """Steps more than this many seconds after a push are drawn this much more often."""
 _SIDE_WEIGHT, _RADIUS_WEIGHT = 0.15, 0.6
 """Of the errors in yaw and time, and of the radii's quantile loss, beside the error in place."""
 
 
-def add_landing_network(bundle: Bundle, train: View, steps: int, seed: int) -> Bundle:
+class _Design(NamedTuple):
+    """How far a network may go."""
+
+    hidden: tuple[int, ...]
+    corrects: bool
+    trust: float
+    """Scales the share that it has learned to give the latent model's guess."""
+
+
+_OWN = _Design((192, 128), corrects=True, trust=1.0)
+_ANY = _Design((64, 32), corrects=False, trust=0.75)
+"""For controllers that it never saw. A correction would carry the training policies' slips over
+to them, and the latent model is less right on them than it seems in training."""
+
+
+def add_landing_network(bundle: Bundle, train: View, recipe: Recipe, seed: int) -> Bundle:
     """Return the bundle with the network, whose radii are not calibrated yet."""
+    design, steps = _ANY if recipe.follows_gait else _OWN, 2 * recipe.steps
     returns, rng = train.returns, np.random.default_rng(seed)
     starts = np.flatnonzero(returns.following > 0)
     starts = np.sort(rng.permutation(starts)[:_MOST_TRAINING])
@@ -30,17 +49,22 @@ def add_landing_network(bundle: Bundle, train: View, steps: int, seed: int) -> B
     weights = np.where(returns.since_push[starts] < _RECOVERY, 1.0, _CALM_WEIGHT)
     draws = torch.from_numpy(rng.choice(len(starts), (steps, _BATCH), p=weights / weights.sum()))
     torch.manual_seed(seed)
-    network = perceptron([features.shape[1], *_HIDDEN, HORIZON * OUTPUTS])
-    list(network.parameters())[-1].data[::OUTPUTS] = 0.4  # The blend starts inside its range.
+    network = perceptron([features.shape[1], *design.hidden, HORIZON * OUTPUTS])
+    *_, weight, bias = (parameter.data for parameter in network.parameters())
+    bias[::OUTPUTS] = 0.4  # The blend starts inside its range.
+    used = torch.tensor([1.0, *[design.corrects] * 4, 1.0, 1.0]).repeat(HORIZON)
     optimiser = torch.optim.AdamW(network.parameters(), weight_decay=_WEIGHT_DECAY, fused=True)
     schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, _LEARNING_RATE, steps, pct_start=0.1)
     for batch in draws:
-        output = network(features[batch]).view(_BATCH, HORIZON, OUTPUTS)
+        output = (used * network(features[batch])).view(_BATCH, HORIZON, OUTPUTS)
         loss = (_losses(output, gaps[batch], misses[batch]) * present[batch]).mean()
         optimiser.zero_grad()
         loss.backward()  # type: ignore[no-untyped-call]
         optimiser.step()
         schedule.step()
+    used[::OUTPUTS] = design.trust
+    weight *= used[:, None]
+    bias *= used
     return bundle.updated(files={"landings.onnx": plain_network(network, "features", "landings")})
 
 
