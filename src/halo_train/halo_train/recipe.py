@@ -20,12 +20,12 @@ class Recipe:
     clean_starts: int = 128
     """Rollouts of the ideal robot from the paper's random starts, without sensor noise."""
     start_seconds: float = 4.0
-    driven: int = 1536
+    driven: int = 2560
     """Undisturbed rollouts. Like all that follow, of flawed robots under a joystick."""
     drive_seconds: float = 10.0
     faulty: int = 1024
     """Rollouts in which a leg's encoder slips or its motor weakens."""
-    pushed: int = 3072
+    pushed: int = 5120
     """Rollouts that are pushed again and again."""
     pushes: int = 6
     """Pushes in each of them, unless it falls first."""
@@ -33,8 +33,9 @@ class Recipe:
     """Their forces are uniform up to this share of the level at which half of trials fall."""
     push_interval: tuple[float, float] = (1.8, 3.2)
     """Seconds between pushes."""
-    timestep: float = 0.004
-    """Physics step of these rollouts, s. Scores are always taken at the simulator's own."""
+    timestep: float = 0.002
+    """Physics step of these rollouts, s. Scores are always taken at the simulator's own. A longer
+    one is faster, but a G1 then shakes more than it does where it is scored."""
     flawed: bool = True
     """False keeps the ideal robot at its usual command, as in the paper."""
     push_limit_trials: int = 256
@@ -154,7 +155,6 @@ _PAPER: dict[str, Any] = {
     "driven": 0,
     "faulty": 0,
     "pushed": 0,
-    "timestep": 0.002,
     "flawed": False,
     "history": 0,
     "stride_map": True,

@@ -17,12 +17,15 @@ from halo_sim.systems.system import load_system
 from halo_train.fall_warning import causes
 from halo_train.fall_warning.examples import network_inputs
 from halo_train.fall_warning.fit import add_fall_warning
+from halo_train.fall_warning.pushed import Pushed
 from halo_train.fall_warning.rules import add_physical_rules
 from halo_train.fall_warning.scenarios import PushesAndShoves
 from halo_train.fall_warning.traces import CRITICAL, follow, monitor_traces
 from halo_train.fall_warning.warning import FallWarning, can_carry, with_fall_warning_of
 from halo_train.onnx_graph import Graph
+from halo_train.recipe import load_recipe
 from halo_train.rollouts.scenarios import Pushes
+from halo_train.rollouts.shards import Runner
 from halo_train.rollouts.simulate import Plan, run_trials
 from support.bundles import linear_bundle
 from support.events import plain_bundle
@@ -44,7 +47,9 @@ def warned():
     """The hopper's bundle, with a warning trained over two subjects."""
     system = load_system("hopper")
     subjects = [(system, load_policy(system))] * 2
-    return add_fall_warning(load_bundle("hopper"), subjects, trials=96, seed=1)
+    bundle, recipe = load_bundle("hopper"), replace(load_recipe("hopper"), fall_trials=96)
+    pushed = Pushed(subjects, [bundle.info.push_limit] * 2, recipe, 1, Runner())
+    return add_fall_warning(bundle, pushed)
 
 
 def test_a_batch_gives_the_live_monitors_verdicts_with_gaps_and_bad_frames():

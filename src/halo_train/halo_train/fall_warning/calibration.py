@@ -19,17 +19,13 @@ USUAL_RATE = 0.01
 """The false-alarm rate unless another is asked for. Each rule's best form is chosen at it."""
 
 
-def push_limit(
-    bundle: Bundle | None, system: System, policy: Policy, seed: int, runner: Runner
-) -> float:
+def push_limit(bundle: Bundle, system: System, policy: Policy, seed: int, runner: Runner) -> float:
     """Return a policy's push level in N. It is found by trial unless the bundle records it."""
-    known = []
-    if bundle is not None:
-        built, inputs = bundle.info.simulated, bundle.info.data.get("inputs", ())
-        if built is None or built.digest == policy.digest:
-            known.append(bundle.info.push_limit)
-        own = (one for one in inputs if (one.get("policy") or {}).get("digest") == policy.digest)
-        known[:0] = [one.get("push_limit") for one in own]
+    built, inputs = bundle.info.simulated, bundle.info.data.get("inputs", ())
+    own = (one for one in inputs if (one.get("policy") or {}).get("digest") == policy.digest)
+    known = [one.get("push_limit") for one in own]
+    if built is None or built.digest == policy.digest:
+        known.append(bundle.info.push_limit)
     limit = next(filter(None, known), None)
     recipe = load_recipe(system.robot.name)
     return float(limit or find_push_limit(system, policy, recipe, seed, runner))

@@ -8,51 +8,33 @@ from halo_impact_detector.common.errors import HaloError
 from halo_rom.model.bundle import Bundle
 from halo_rom.monitor.fall.features import FEATURES_VERSION
 from halo_rom.monitor.fall.rules import FallSigns
-from halo_sim.policy.loading import Policy
-from halo_sim.systems.system import System
 from halo_train.fall_warning.batch_alarm import BatchAlarm
-from halo_train.fall_warning.calibration import (
-    USUAL_RATE,
-    calibrate,
-    push_limit,
-)
+from halo_train.fall_warning.calibration import USUAL_RATE, calibrate
 from halo_train.fall_warning.examples import make_examples, network_inputs
 from halo_train.fall_warning.network import train_network
 from halo_train.fall_warning.pushed import Pushed
 from halo_train.fall_warning.rules import fit_rules, median_height
 from halo_train.fall_warning.traces import Traces, baseline_traces, warning_traces
 from halo_train.fall_warning.warning import FallWarning
-from halo_train.rollouts.shards import Runner
 
 _NETWORK_SCALE = {"quiet": -2.0, "limit": 3.0}
 """The log-odds that score 0 and 1, which weigh the network against the rules."""
 _FEWEST_FALLS = 10
 
 
-def train_fall_warning(
-    subjects: Sequence[tuple[System, Policy]],
-    *,
-    trials: int,
-    false_alarm_rate: float = USUAL_RATE,
-    seed: int = 0,
-    runner: Runner | None = None,
-    bundle: Bundle | None = None,
-) -> FallWarning:
-    """Return a fall network, physical rules and their joint threshold.
+def add_fall_warning(
+    bundle: Bundle, pushed: Pushed, false_alarm_rate: float = USUAL_RATE
+) -> Bundle:
+    """Return the bundle with a new fall network, physical rules and their joint threshold.
 
     Args:
-        subjects: what to simulate, and what drives it. The robots must have the same legs.
-        trials: how many to simulate, in equal parts for each subject. Half train, half calibrate.
+        bundle: changes nothing in the warning. Its V/c* is calibrated beside the simple rules,
+            for push tests.
+        pushed: the trials, whose seed is also the training's.
         false_alarm_rate: the share of survived pushes that may give CRITICAL. If the trials are
             too few to vouch for it, the entry records the lowest rate that they can.
-        seed: of the trials and the training.
-        runner: runs and caches the trials.
-        bundle: changes nothing in the warning. Its record of push levels saves finding them, and
-            its V/c* is calibrated beside the simple rules, for push tests.
     """
-    runner, robot = runner or Runner(), subjects[0][0].robot
-    limits = [push_limit(bundle, *subject, seed, runner) for subject in subjects]
-    pushed = Pushed(subjects, limits, trials, seed, runner)
+    robot = pushed.subjects[0][0].robot
     warning, height = _fitted(pushed, network_inputs(robot), FallSigns(robot.state_names).names)
     traces: Traces = {}
     for system, held_out in pushed.run(training=False):
@@ -62,14 +44,7 @@ def train_fall_warning(
             traces.setdefault(name, []).extend(more)
     calibration = calibrate(traces)
     levels = calibration.levels(max(false_alarm_rate, calibration.lowest_rate))
-    return replace(warning, entry=warning.entry | levels, calibration=calibration)
-
-
-def add_fall_warning(
-    bundle: Bundle, subjects: Sequence[tuple[System, Policy]], **options: Any
-) -> Bundle:
-    """Return the bundle with a new warning. `options` are those of `train_fall_warning`."""
-    return train_fall_warning(subjects, bundle=bundle, **options).into(bundle)
+    return replace(warning, entry=warning.entry | levels, calibration=calibration).into(bundle)
 
 
 def _fitted(

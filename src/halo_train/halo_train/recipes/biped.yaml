@@ -18,6 +18,7 @@ quick:
   driven: 640
   faulty: 320
   pushed: 768
+  timestep: 0.004
   push_limit_trials: 128
   steps: 2000
   fall_trials: 2048

@@ -7,7 +7,6 @@ default:
   driven: 128
   drive_seconds: 16.0
   faulty: 0
-  timestep: 0.002
   push_interval: [2.6, 3.8]  # As wide as one hop, so that pushes come at every phase.
   push_limit_trials: 256
   latent_size: 4

@@ -7,7 +7,6 @@ default:
   driven: 128
   drive_seconds: 12.0
   faulty: 0
-  timestep: 0.002
   push_interval: [2.0, 3.7]  # As wide as two bounces, so that pushes come at every phase.
   push_limit_trials: 256
   latent_size: 2

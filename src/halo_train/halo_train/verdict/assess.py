@@ -38,7 +38,7 @@ def assess(
         runner: where the trials run.
         force: the push that recoveries are timed after, N.
     """
-    timestep = load_recipe(subjects[0].system.robot.name).timestep
+    timestep = load_recipe(subjects[0].system.robot.name, "quick").timestep
     rig = Rig(subjects, seed, timestep, runner or Runner())
     pushes = push_survival(rig, trials)
     by_command = zip(*(own.entries["pushes"] for own in pushes), strict=True)

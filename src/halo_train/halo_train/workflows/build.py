@@ -13,9 +13,9 @@ from halo_sim.policy.loading import Policy
 from halo_sim.systems.system import System
 from halo_train.data.collect import collect
 from halo_train.data.dataset import Dataset
+from halo_train.data.push_limit import find_push_limit
 from halo_train.data.subject import as_one_of_many, simulated_entry
 from halo_train.evaluation.evaluate import Evaluation
-from halo_train.fall_warning.calibration import push_limit
 from halo_train.fall_warning.fit import add_fall_warning
 from halo_train.fall_warning.push_test import push_test
 from halo_train.fall_warning.pushed import Pushed
@@ -56,13 +56,13 @@ def build(
         subjects = [(as_one_of_many(system), policy) for system, policy in subjects]
         recipe = recipe.shared_by(len(subjects))
     datasets = [dataset] if dataset else _collected(subjects, recipe, work, seed, runner)
-    if recipe.fall_trials and recipe.pushed:
-        datasets = _with_more_pushes(datasets, subjects, recipe.fall_trials, seed, runner)
+    pushed = _pushed(datasets, subjects, recipe, seed, runner) if recipe.fall_trials else None
+    if pushed and recipe.pushed:
+        datasets = _with_more_pushes(datasets, pushed)
     session = Session(seed, device, runner.progress, work / "checkpoint.pt")
     bundle = fit(datasets, recipe, session, command=command)
-    if recipe.fall_trials:
-        options = {"trials": recipe.fall_trials, "false_alarm_rate": false_alarm_rate}
-        bundle = add_fall_warning(bundle, subjects, seed=seed, runner=runner, **options)
+    if pushed:
+        bundle = add_fall_warning(bundle, pushed, false_alarm_rate)
     if not several:
         bundle = _with_policy(bundle, *subjects[0], recipe, seed, runner)
     bundle.save(out)
@@ -96,19 +96,22 @@ def _collected(
     ]
 
 
-def _with_more_pushes(
+def _pushed(
     datasets: Sequence[Dataset],
     subjects: Sequence[tuple[System, Policy]],
-    trials: int,
+    recipe: Recipe,
     seed: int,
     runner: Runner,
-) -> list[Dataset]:
-    """Add the fall warning's trials, which double the falls that the region learns from."""
+) -> Pushed:
     limits = [
-        dataset.info.get("push_limit") or push_limit(None, *subject, seed, runner)
+        dataset.info.get("push_limit") or find_push_limit(*subject, recipe, seed, runner)
         for dataset, subject in zip(datasets, subjects, strict=True)
     ]
-    pushed = Pushed(subjects, limits, trials, seed, runner)
+    return Pushed(subjects, limits, recipe, seed, runner)
+
+
+def _with_more_pushes(datasets: Sequence[Dataset], pushed: Pushed) -> list[Dataset]:
+    """Add the fall warning's trials to those that the region learns from."""
     training, calibration = (
         [[replace(t, frames=np.zeros(0)) for t in some] for _, some in pushed.run(training=kind)]
         for kind in (True, False)
