@@ -12,7 +12,8 @@ default:
   margin_noise: 0.3
   weight_decay: 0.15
   batch: 96
-  steps: 5000
+  steps: 6000
+  missed_falls: 0.0175  # To keep under 2%: the next of a row of pushes cuts a slow fall short.
 quick:
   clean_starts: 64
   driven: 640

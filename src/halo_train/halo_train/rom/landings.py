@@ -30,10 +30,12 @@ class _Design(NamedTuple):
     corrects: bool
     trust: float
     """Scales the share that it has learned to give the latent model's guess."""
+    pull: float
+    """Toward that guess, where a recovery's later landings are unknown. Few last nine steps."""
 
 
-_OWN = _Design((192, 128), corrects=True, trust=1.0)
-_ANY = _Design((64, 32), corrects=False, trust=0.75)
+_OWN = _Design((192, 128), corrects=True, trust=1.0, pull=0.3)
+_ANY = _Design((64, 32), corrects=False, trust=0.75, pull=0.0)
 """For controllers that it never saw. A correction would carry the training policies' slips over
 to them, and the latent model is less right on them than it seems in training."""
 
@@ -46,7 +48,9 @@ def add_landing_network(bundle: Bundle, train: View, recipe: Recipe, seed: int) 
     starts = np.sort(rng.permutation(starts)[:_MOST_TRAINING])
     parts = zip(*(_examples(train, part) for part in chunks(starts)), strict=True)
     features, gaps, misses, present = (torch.from_numpy(np.concatenate(part)) for part in parts)
-    weights = np.where(returns.since_push[starts] < _RECOVERY, 1.0, _CALM_WEIGHT)
+    recovering = returns.since_push[starts] < _RECOVERY
+    pulls = design.pull * torch.from_numpy(recovering)[:, None] * (1 - present)
+    weights = np.where(recovering, 1.0, _CALM_WEIGHT)
     draws = torch.from_numpy(rng.choice(len(starts), (steps, _BATCH), p=weights / weights.sum()))
     torch.manual_seed(seed)
     network = perceptron([features.shape[1], *design.hidden, HORIZON * OUTPUTS])
@@ -57,7 +61,9 @@ def add_landing_network(bundle: Bundle, train: View, recipe: Recipe, seed: int) 
     schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, _LEARNING_RATE, steps, pct_start=0.1)
     for batch in draws:
         output = (used * network(features[batch])).view(_BATCH, HORIZON, OUTPUTS)
-        loss = (_losses(output, gaps[batch], misses[batch]) * present[batch]).mean()
+        change = (1 - output[..., :1].clamp(0, 1)) * gaps[batch] + output[..., 1:5]
+        losses = present[batch] * _losses(misses[batch] - change, output[..., 5:])
+        loss = (losses + pulls[batch] * change[..., :2].norm(dim=2)).mean()
         optimiser.zero_grad()
         loss.backward()  # type: ignore[no-untyped-call]
         optimiser.step()
@@ -101,11 +107,10 @@ def _examples(view: View, starts: Array) -> tuple[Array, ...]:
     return features, gaps.astype("f4"), missed.astype("f4"), present[:, 1:].astype("f4")
 
 
-def _losses(output: torch.Tensor, gaps: torch.Tensor, misses: torch.Tensor) -> torch.Tensor:
+def _losses(left: torch.Tensor, log_radii: torch.Tensor) -> torch.Tensor:
     """Return the (B, 9) losses. The radii's is the pinball loss of the log of the error."""
-    left = misses - (1 - output[..., :1].clamp(0, 1)) * gaps - output[..., 1:5]
     place, yaw, time = left[..., :2].norm(dim=2), left[..., 2].abs(), left[..., 3].abs()
-    excess = (torch.stack([place, time], dim=2).detach() + 1e-3).log() - output[..., 5:]
+    excess = (torch.stack([place, time], dim=2).detach() + 1e-3).log() - log_radii
     pinball = torch.maximum(COVERAGE * excess, (COVERAGE - 1) * excess).sum(dim=2)
     losses: torch.Tensor = place + _SIDE_WEIGHT * (yaw + time) + _RADIUS_WEIGHT * pinball
     return losses
