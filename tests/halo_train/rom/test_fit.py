@@ -141,3 +141,12 @@ def test_the_level_is_the_highest_whose_falls_are_bounded_by_2_percent(early_fal
     found = level_beside_a_walk(trials, np.arange(1, 401) / 400, walk=0.1)
     assert (found["level"], found["falls"]) == (pytest.approx(inside / 400), len(early_falls))
     assert (found["bound"] <= 0.02) == (len(early_falls) < 3)
+
+
+@pytest.mark.parametrize(("falls", "inside"), [([149, 150, 300], 280), (range(149, 155), 149)])
+def test_the_level_rises_to_hold_70_percent_of_recoveries_if_few_more_fall(falls, inside):
+    # 0 falls in 149 are under 2%. 2 in 280 are under 2.3%, within the 2.8% allowed, and 6 are not.
+    push, step = np.array([[0.0, 1, 0, 0]]), touchdown_table([Touchdown(0.5, 0, np.zeros(1))], 1)
+    fell = [n in falls or (n > 300 and n % 20 == 0) for n in range(405)]
+    trials = [Trial(step, pushes=push, fall_time=1.0 if down else np.nan) for down in fell]
+    assert level_beside_a_walk(trials, np.arange(1, 406) / 405, walk=0.1)["inside"] == inside

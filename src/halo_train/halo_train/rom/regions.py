@@ -25,6 +25,8 @@ _HEADROOM = 1.1
 """The level stays this far within the part of the latent space that training made contract."""
 _GAIT_SHARE = 0.99
 """Of the undisturbed held-out steps, the least that a region holds."""
+_RECOVERY_SHARE, _STRETCH = 0.7, 1.4
+"""To hold this share of the held-out recoveries, the bound on falls may grow by this factor."""
 
 
 class Encoded(NamedTuple):
@@ -81,8 +83,9 @@ def level_from_pushes(latent: Array, returns: Returns, missed: float) -> dict[st
     """Return the highest level that lets at most a share `missed` of held-out pushes fall.
 
     Of the pushes that first land inside, that is, and with 95% confidence. Where they are too few
-    to vouch for that share, it is the level with the best bound. It always holds the gait itself:
-    a policy that also falls unpushed meets the bound at no level, and its `bound` shows that.
+    to vouch for that share, it is the level with the best bound. A handful of falls decides that
+    level, so it may rise a little to hold most recoveries. It always holds the gait itself: a
+    policy that also falls unpushed meets the bound at no level, and its `bound` shows that.
     """
     values, highest = np.square(latent).sum(axis=1) / RADIUS**2, REACH**2 / _HEADROOM
     first = np.flatnonzero(returns.pushed & (returns.order == 0) & (values <= highest))
@@ -91,8 +94,12 @@ def level_from_pushes(latent: Array, returns: Returns, missed: float) -> dict[st
     first = first[np.argsort(values[first])]
     falls = np.cumsum(returns.doomed[first])
     bounds = upper_bound(falls, np.arange(1, len(first) + 1))
-    safe = values[first[np.flatnonzero(bounds <= max(missed, bounds.min()))[-1]]]
-    level = max(safe, min(np.quantile(values[returns.ordinary], _GAIT_SHARE), highest))
+    safe, stretched = (
+        values[first[np.flatnonzero(bounds <= max(share, bounds.min()))[-1]]]
+        for share in (missed, _STRETCH * missed)
+    )
+    useful = min(_holding_recoveries(values, returns), stretched)
+    level = max(safe, useful, min(np.quantile(values[returns.ordinary], _GAIT_SHARE), highest))
     last = int(np.searchsorted(values[first], level, "right")) - 1
     return {
         "level": float(level),
@@ -100,3 +107,11 @@ def level_from_pushes(latent: Array, returns: Returns, missed: float) -> dict[st
         "falls": int(falls[last]),
         "bound": bounds[last],
     }
+
+
+def _holding_recoveries(values: Array, returns: Returns) -> float:
+    """Return the level within which `_RECOVERY_SHARE` of the recoveries stay throughout."""
+    peaks = np.zeros(returns.episode.max() + 1)
+    np.maximum.at(peaks, returns.episode, values)
+    recoveries = np.unique(returns.episode[returns.pushed & ~returns.doomed])
+    return float(np.quantile(peaks[recoveries], _RECOVERY_SHARE)) if len(recoveries) else 0.0
