@@ -1,9 +1,12 @@
 """Rolls decoded states out in full physics."""
 
 import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 
+import mujoco
 import numpy as np
 
 from halo_impact_detector.common.arrays import Array
@@ -114,6 +117,18 @@ class Rollouts:
         )
 
 
+@contextmanager
+def _without_warnings() -> Iterator[None]:
+    """Wild states blow up and count as falls. MuJoCo would print each, and write a log file."""
+    before = mujoco.get_mju_user_warning()
+    mujoco.set_mju_user_warning(lambda _: None)
+    try:
+        yield
+    finally:
+        mujoco.set_mju_user_warning(before)
+
+
+@_without_warnings()
 def _simulate(
     system: System,
     policy: Policy,
