@@ -54,8 +54,9 @@ def test_a_fall_that_has_begun_when_its_trial_ends_is_a_fall(g1):
 
 def test_decoded_states_of_the_region_converge_and_far_ones_fall(g1):
     bundle, rng = load_bundle("g1"), np.random.default_rng(5)
-    inside = bundle.region.sample(8, rng)
-    far = bundle.region.z_star + 40 * (inside - bundle.region.z_star)
+    # The inner half, since about 2% of the whole region's states fall.
+    inside = (bundle.region.z_star + bundle.region.sample(8, rng)) / 2
+    far = bundle.region.z_star + 80 * (inside - bundle.region.z_star)
     rollouts = Rollouts(*g1, bundle, 0.005)
     up, converged = rollouts.run("", np.vstack([inside, far]), 12.0, Runner(), to_the_end=False)
     assert up[:8].all()
@@ -80,3 +81,11 @@ def test_the_hypercube_is_a_four_point_grid_as_wide_as_the_major_axis():
 def test_a_rate_has_wilsons_interval():
     # With no failure in n trials the lower end is n / (n + 1.96^2).
     assert rate("up", np.ones(100, bool))["up_interval"] == pytest.approx([0.96301, 1], abs=1e-5)
+
+
+def test_states_that_blow_up_count_as_falls_and_leave_no_log(g1, tmp_path, monkeypatch, capfd):
+    monkeypatch.chdir(tmp_path)
+    wild = np.random.default_rng(0).normal(0, 300, (64, 12))
+    up, _ = Rollouts(*g1, load_bundle("g1"), 0.005).run("", wild, 2.0, Runner())
+    assert not up.any()
+    assert "unstable" not in "".join(capfd.readouterr()) and not list(tmp_path.iterdir())

@@ -20,6 +20,7 @@ from halo_sim.simulation.loop import ClosedLoop
 from halo_sim.simulation.placement import place
 from halo_sim.simulation.simulator import SimOptions
 from halo_sim.systems.system import Noise, System
+from halo_train.rollouts.overlap import stop_if_abandoned
 from halo_train.rollouts.shards import Job, Runner, Shard
 from halo_train.rollouts.simulate import fingerprint
 from halo_train.rom.view import rms
@@ -75,7 +76,8 @@ class Rollouts:
             digest = hashlib.sha256(part.tobytes()).hexdigest()
             work = partial(_simulate, system, policy, self._gait, part, sides, *settings)
             jobs.append(Job(work, f"{fingerprint(system, policy)} {settings} {digest}", len(part)))
-        shards = runner.run(stage, jobs)
+        with _without_warnings():
+            shards = runner.run(stage, jobs)
         up, converged = (np.concatenate([s[name] for s in shards]) for name in ("up", "converged"))
         return up, converged
 
@@ -128,7 +130,6 @@ def _without_warnings() -> Iterator[None]:
         mujoco.set_mju_user_warning(before)
 
 
-@_without_warnings()
 def _simulate(
     system: System,
     policy: Policy,
@@ -148,6 +149,7 @@ def _simulate(
     # Detecting takes up to a third of the time, and only a whole rollout's last returns count.
     unwatched = seconds - _WATCHED_STEPS * gait.step_time if to_the_end else 0.0
     for tick in range(round(seconds / period)):
+        stop_if_abandoned()
         samples, truth = loop.step()
         up &= (truth.base[..., 2] >= system.fall_height).all(axis=1)
         # MuJoCo restarts a simulation that blows up, from time 0 and standing.

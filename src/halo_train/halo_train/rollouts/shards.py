@@ -1,7 +1,8 @@
 """Runs independent jobs here or on a Ray cluster, and keeps their results for a later try."""
 
 import hashlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import numpy as np
 from halo_impact_detector.common.arrays import Array
 from halo_impact_detector.common.atomic import replacing
 from halo_impact_detector.common.progress import Progress, silent
+from halo_train.rollouts.overlap import run_overlapped
 
 Shard = dict[str, Array]
 
@@ -49,21 +51,25 @@ class Runner:
                 results[index] = read_shard(self.cache / job.file_name)
         total, done = sum(job.size for job in jobs), sum(jobs[index].size for index in results)
         self.progress(stage, done, total)
-        left = {index: job for index, job in enumerate(jobs) if index not in results}
-        for index, shard in self._finish(left):
-            results[index] = shard
-            if self.cache is not None:
-                write_shard(self.cache / jobs[index].file_name, shard)
-            done += jobs[index].size
-            self.progress(stage, done, total)
+        left = {index: job.work for index, job in enumerate(jobs) if index not in results}
+        with closing(self._finish(left)) as finished:
+            for index, shard in finished:
+                results[index] = shard
+                if self.cache is not None:
+                    write_shard(self.cache / jobs[index].file_name, shard)
+                done += jobs[index].size
+                self.progress(stage, done, total)
         return [results[index] for index in range(len(jobs))]
 
-    def _finish(self, jobs: dict[int, Job]) -> Iterator[tuple[int, Shard]]:
-        if self.ray is None or not jobs:
-            return ((index, job.work()) for index, job in jobs.items())
-        from halo_train.rollouts.cluster import run_on_cluster
+    def _finish(
+        self, works: dict[int, Callable[[], Shard]]
+    ) -> Generator[tuple[int, Shard], None, None]:
+        if self.ray is None or not works:
+            yield from run_overlapped(works)
+        else:
+            from halo_train.rollouts.cluster import run_on_cluster
 
-        return run_on_cluster(self.ray, {index: job.work for index, job in jobs.items()})
+            yield from run_on_cluster(self.ray, works)
 
 
 def read_shard(path: Path) -> Shard:

@@ -16,6 +16,7 @@ from halo_sim.simulation.simulator import SimOptions
 from halo_sim.systems.system import Noise, System
 from halo_train.rollouts.joystick import Joystick
 from halo_train.rollouts.manners import Manners
+from halo_train.rollouts.overlap import stop_if_abandoned
 from halo_train.rollouts.record import Trial, pack, tabulate, touchdown_table, unpack
 from halo_train.rollouts.scenarios import LongWalks, Scenario
 from halo_train.rollouts.shards import Job, Runner, Shard
@@ -100,6 +101,7 @@ def _simulate(system: System, policy: Policy, plan: Plan, seeds: tuple[int, ...]
     fall_time, period = np.full(plan.count, np.nan), policy.layout.control_period
     tilt = np.zeros(plan.count)
     while not sim.paused.all():
+        stop_if_abandoned()
         until = pushes[..., 0] - sim.physics.time[:, None]
         due = np.nonzero((until >= 0) & (until < period + 1e-6))
         sim.push(due[0], pushes[due][:, 1:], pushes[due][:, 0])

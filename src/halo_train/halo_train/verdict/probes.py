@@ -15,6 +15,7 @@ from halo_sim.simulation.conditions import Conditions
 from halo_sim.simulation.loop import ClosedLoop
 from halo_sim.simulation.simulator import SimOptions, Simulator
 from halo_sim.systems.system import System
+from halo_train.rollouts.overlap import stop_if_abandoned
 from halo_train.rollouts.shards import Job, Runner, Shard
 from halo_train.rollouts.simulate import SHARD_SIZE, fingerprint
 from halo_train.verdict.gait_log import GaitLog
@@ -126,6 +127,7 @@ def _simulate(subject: Subject, probes: Probes, seeds: tuple[int, ...], timestep
     sim, fell = loop.sim, np.zeros(count, bool)
     log = None if probes.watch_from is None else GaitLog(sim, probes.watch_from)
     while not sim.paused.all():
+        stop_if_abandoned()
         steered = sim.physics.time >= probes.lead_in
         sim.command[steered] = probes.command[steered]
         if probes.pushes is not None:
