@@ -2,6 +2,7 @@ import threading
 
 import pytest
 
+from halo_sim.policy.plugins import plugin_terms
 from halo_train.rollouts.overlap import run_overlapped, stop_if_abandoned
 
 
@@ -30,3 +31,15 @@ def test_a_failure_stops_the_job_beside_it():
         list(run_overlapped({0: long, 1: failing}))
     assert ended.is_set()
     stop_if_abandoned()  # The caller's own thread goes on.
+
+
+def test_jobs_side_by_side_do_not_share_a_plug_ins_state():
+    source = "seen = []\nTERMS = {'count': lambda x: (seen.append(x), seen.count(1 - x))[1]}"
+    both = threading.Barrier(2, timeout=60)
+
+    def work(own):
+        plugin_terms(source)["count"](own)
+        both.wait()
+        return plugin_terms(source)["count"](own)
+
+    assert dict(run_overlapped({0: lambda: work(0), 1: lambda: work(1)})) == {0: 0, 1: 0}

@@ -1,6 +1,7 @@
 """Python files that supply observation terms."""
 
 import sys
+import threading
 import traceback
 from collections.abc import Callable
 from functools import cache
@@ -30,10 +31,14 @@ def supplied_terms(sources: tuple[str, ...]) -> set[str]:
     return {name for source in sources for name in plugin_terms(source)}
 
 
-@cache
 def plugin_terms(source: str) -> dict[str, Callable[..., Array]]:
-    """Run a plug-in's source and return its `TERMS`."""
-    module = ModuleType(f"halo_plugin_{abs(hash(source))}")
+    """Return a plug-in's `TERMS`. Each thread runs the source once, and so has its own state."""
+    return _terms(source, threading.get_ident())
+
+
+@cache
+def _terms(source: str, thread: int) -> dict[str, Callable[..., Array]]:
+    module = ModuleType(f"halo_plugin_{abs(hash(source))}_{thread}")
     sys.modules[module.__name__] = module  # Dataclasses look their module up.
     exec(compile(source, "plug-in", "exec"), vars(module))
     terms = dict(module.TERMS)
