@@ -59,5 +59,7 @@ def test_an_interrupted_run_does_only_the_shards_that_are_left(tmp_path):
     jobs = [job(number) for number in range(3)]
     with pytest.raises(KeyboardInterrupt):
         Runner(interrupt, tmp_path).run("", jobs)
+    left = [n for n, one in enumerate(jobs) if not (tmp_path / one.file_name).exists()]
+    ran.clear()
     assert [shard["number"] for shard in Runner(cache=tmp_path).run("", jobs)] == [0, 1, 2]
-    assert ran == [0, 1, 2]
+    assert ran == left and len(left) == 1
